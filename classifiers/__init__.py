@@ -1,0 +1,1 @@
+"""The slower recognisers that a shortlist is handed to."""

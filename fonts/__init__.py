@@ -1,0 +1,1 @@
+"""Typefaces, alphabets and the clean artwork of a glyph."""

@@ -1,0 +1,1 @@
+"""The ways in: HTTP routes, the command line, the client and the one-machine launcher."""

@@ -1,0 +1,1 @@
+"""Jobs on RQ, and their state in Redis."""

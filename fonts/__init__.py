@@ -1,1 +1,26 @@
-"""Typefaces, alphabets and the clean artwork of a glyph."""
+"""Typefaces, alphabets, and the clean artwork of a glyph."""
+
+from fonts.alphabets import ALPHABET_PRESETS, Alphabet, parse_alphabet, preset_alphabet
+from fonts.artwork import Artwork, draw_artwork
+from fonts.bundled import BUNDLED_IDS, FONT_PRESETS, bundled_face
+from fonts.face import Face
+from fonts.files import read_faces
+from fonts.isolated import read_faces_isolated
+from fonts.selection import Selection, select_classes
+
+__all__ = [
+    "ALPHABET_PRESETS",
+    "BUNDLED_IDS",
+    "FONT_PRESETS",
+    "Alphabet",
+    "Artwork",
+    "Face",
+    "Selection",
+    "bundled_face",
+    "draw_artwork",
+    "parse_alphabet",
+    "preset_alphabet",
+    "read_faces",
+    "read_faces_isolated",
+    "select_classes",
+]

@@ -1,0 +1,122 @@
+"""Alphabets: the symbols that a tree tells apart, from a preset or from what a user typed."""
+
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import regex
+
+from glyphsieve_io import InputError
+from glyphsieve_io.limits import check_limit
+
+# The longest emoji sequence has 10 characters, and Indic conjuncts have about as many.
+_MAX_SYMBOL_LENGTH = 32
+_MAX_NAMED_SYMBOLS = 20
+# Spaces, line ends and tabs only lay a list out, so leaving them out surprises nobody.
+_LAYOUT = " \t\r\n\ufeff"
+_BLANK = r"\p{White_Space}\p{Cc}\p{Default_Ignorable_Code_Point}\u2800"
+_WITHOUT_INK = regex.compile(f"[{_BLANK}]*")
+_SPACE_OR_CONTROL = regex.compile(r"[\p{White_Space}\p{Cc}]")
+# Blanks stand alone, so that a mark after a space is a symbol of its own.
+_CLUSTER = regex.compile(rf"[{_BLANK}]|\X")
+_UNDECODED = regex.compile(r"[\ud800-\udfff]")
+
+
+@dataclass(frozen=True)
+class Alphabet:
+    """Distinct symbols in Unicode's composed form (NFC), in the order given."""
+
+    symbols: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+
+
+def parse_alphabet(spec: str | Sequence[str]) -> Alphabet:
+    """The symbols of a string (its grapheme clusters) or of a list (its items, such as "fi")."""
+    given = _CLUSTER.findall(spec) if isinstance(spec, str) else spec
+    symbols: dict[str, None] = {}
+    inkless, repeated, replaced = [], [], []
+    for item in given:
+        typed = item.strip(_LAYOUT)
+        if not typed:
+            continue
+        if _WITHOUT_INK.fullmatch(typed):
+            inkless.append(typed)
+            continue
+        symbol = unicodedata.normalize("NFC", typed)
+        _check_symbol(symbol)
+        if len(typed) == len(symbol) == 1 and typed != symbol:
+            replaced.append(typed)
+        if symbol in symbols:
+            repeated.append(symbol)
+        symbols[symbol] = None
+    if not symbols:
+        raise InputError("The alphabet is empty. Give at least one symbol that has ink.")
+    check_limit("max_classes", len(symbols), "the number of symbols in the alphabet")
+    notes = (
+        ("Left out of the alphabet for having no ink", inkless),
+        ("Repeated in the alphabet, and used once", repeated),
+        ("Replaced by the character that Unicode treats as the same", replaced),
+    )
+    warnings = tuple(f"{note}: {name_symbols(found)}." for note, found in notes if found)
+    return Alphabet(tuple(symbols), warnings)
+
+
+def preset_alphabet(name: str) -> Alphabet:
+    """The alphabet with one of the names in ALPHABET_PRESETS."""
+    if name not in _PRESETS:
+        raise InputError(f"There is no alphabet preset {name!r}. Use {', '.join(_PRESETS)}.")
+    return Alphabet(tuple(_PRESETS[name]()))
+
+
+def name_symbols(symbols: Sequence[str], most: int = _MAX_NAMED_SYMBOLS) -> str:
+    """Symbols for a message, with their code points, since many look alike or like nothing."""
+    distinct = list(dict.fromkeys(symbols))
+    names = [
+        f"{symbol!r} ({' '.join(f'U+{ord(character):04X}' for character in symbol)})"
+        for symbol in distinct[:most]
+    ]
+    rest = len(distinct) - len(names)
+    return ", ".join(names) + (f" and {rest:,} more" if rest else "")
+
+
+def _check_symbol(symbol: str) -> None:
+    if len(symbol) > _MAX_SYMBOL_LENGTH:
+        raise InputError(
+            f"The symbol that starts {symbol[:10]!r} has {len(symbol):,} characters, and the most "
+            f"is {_MAX_SYMBOL_LENGTH}. Give one symbol per list item, or the alphabet as a string."
+        )
+    if _UNDECODED.search(symbol):
+        raise InputError(
+            f"The alphabet holds {name_symbols([symbol])}, which is not valid Unicode. "
+            "Give it in UTF-8."
+        )
+    if _SPACE_OR_CONTROL.search(symbol):
+        raise InputError(
+            f"The symbol {name_symbols([symbol])} holds a space or a control character. "
+            "Give one symbol per list item."
+        )
+
+
+def _span(first: str, last: str) -> str:
+    return "".join(map(chr, range(ord(first), ord(last) + 1)))
+
+
+def _european() -> str:
+    return _span("!", "~") + _span("¡", "ÿ").replace("\N{SOFT HYPHEN}", "") + "ğĞıİşŞ"
+
+
+def _jis_level_1() -> str:
+    """Rows 16 to 47 of JIS X 0208, of 94 cells each. The last row ends at cell 51."""
+    euc_offset = 0xA0
+    cells = [(row, cell) for row in range(16, 48) for cell in range(1, 95)]
+    used = [place for place in cells if place <= (47, 51)]
+    return bytes(euc_offset + number for place in used for number in place).decode("euc_jp")
+
+
+_PRESETS: dict[str, Callable[[], str]] = {
+    "digits": lambda: _span("0", "9"),
+    "ascii": lambda: _span("!", "~"),
+    "european": _european,
+    "jis-level-1": _jis_level_1,
+}
+ALPHABET_PRESETS: tuple[str, ...] = tuple(_PRESETS)

@@ -1,1 +1,27 @@
 """Jobs on RQ, and their state in Redis."""
+
+from workers.cores import core_count
+from workers.errors import Conflict, NotFound, QueueFull
+from workers.job import Job
+from workers.process import run_worker
+from workers.request import JobRequest, SourceRequest
+from workers.sources import resolve_sources
+from workers.store import UNAVAILABLE, FontSummary, Store
+from workers.submission import cancel, submit
+
+__all__ = [
+    "UNAVAILABLE",
+    "Conflict",
+    "FontSummary",
+    "Job",
+    "JobRequest",
+    "NotFound",
+    "QueueFull",
+    "SourceRequest",
+    "Store",
+    "cancel",
+    "core_count",
+    "resolve_sources",
+    "run_worker",
+    "submit",
+]

@@ -1,0 +1,63 @@
+"""A job as its owner sees it."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+Status = Literal["queued", "running", "succeeded", "uncertified", "failed", "cancelled"]
+
+
+class Progress(BaseModel):
+    """How far a job has come. Counts never fall, even when lost work is done again."""
+
+    classes_done: int = 0
+    classes_total: int = 0
+    samples: int = Field(default=0, description="Samples drawn in population so far.")
+    failures: int = Field(
+        default=0, description="Samples that reached a leaf which did not yet hold their class."
+    )
+    stage_fraction: float = Field(default=0, description="Share of this stage done, 0 to 1.")
+    eta_seconds: float | None = Field(
+        default=None, description="Time left in this stage, once that can be judged."
+    )
+    history: list[tuple[int, int]] = Field(
+        default=[],
+        description="Running totals of (samples, failures), thinned to a few hundred points. "
+        "Left empty in lists of jobs.",
+    )
+
+
+class JobClass(BaseModel):
+    """A class, by name."""
+
+    font: str
+    symbol: str
+
+
+class Job(BaseModel):
+    """The state of one job."""
+
+    id: str
+    kind: str = Field(description='"tree" builds a preclassification tree.')
+    status: Status
+    stage: str = Field(
+        description="grow, populate, merge (which also audits and publishes), then done. "
+        "A failed or cancelled job keeps the stage that it stopped in."
+    )
+    progress: Progress
+    tree_id: str | None = None
+    uncertified_classes: list[JobClass] = Field(
+        default=[], description="Classes whose sample budget ran out before they met the rule."
+    )
+    warnings: list[str] = []
+    error: str | None = None
+    request: dict[str, Any] = Field(description="The fields that the request set.")
+    created_at: datetime
+    started_at: datetime | None = None
+    finished_at: datetime | None = None
+
+    @property
+    def finished(self) -> bool:
+        """Whether the status is final."""
+        return self.status not in ("queued", "running")

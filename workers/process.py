@@ -1,0 +1,19 @@
+"""A worker process."""
+
+import contextlib
+import os
+
+from glyphsieve_io import InputError
+from workers import tree_job
+
+_KINDS = {tree_job.KIND: tree_job.TREE_JOB}
+
+
+def run_worker(redis_url: str) -> None:
+    """Run jobs from this Redis until SIGINT or SIGTERM. Call it from the main thread."""
+    if not hasattr(os, "fork"):
+        raise InputError("A worker needs Linux or macOS. On Windows, use Docker Compose or WSL.")
+    from workers.engine.worker import work  # needs modules that Windows lacks
+
+    with contextlib.suppress(KeyboardInterrupt, SystemExit):
+        work(redis_url, _KINDS)

@@ -1,0 +1,59 @@
+"""Every Redis key. Raise SCHEMA_VERSION when a change here or in lua/ misreads older data.
+
+| Key                 | Type   | Holds                                                     |
+|---------------------|--------|-----------------------------------------------------------|
+| schema              | string | SCHEMA_VERSION                                            |
+| jobs                | zset   | every job id, by time of creation                         |
+| jobs:active         | set    | ids of queued and running jobs                            |
+| job:ID              | hash   | status, stage, counters and result; kept until deleted    |
+| tasks:ID            | hash   | task index -> JSON lease, for tasks offered but not done  |
+| scratch:ID          | hash   | the job's inputs and the outputs of its finished tasks    |
+| uses:ID             | set    | keys of the stored items that the job needs               |
+| idempotency:DIGEST  | hash   | the job that an idempotency key made; expires             |
+| reconciled          | string | exists for a moment after a sweep for lost tasks          |
+| shelf:NOUN          | zset   | ids of the trees (fonts, ...) by time of creation         |
+| item:NOUN:ID        | hash   | `summary` (JSON) and `data` of one tree (font, ...)       |
+
+`tasks`, `scratch` and `uses` go when the job ends. RQ keeps its own keys under `rq:`.
+"""
+
+import hashlib
+
+SCHEMA_VERSION = 1
+QUEUE_NAME = "glyphsieve"
+
+_PREFIX = "glyphsieve:"
+SCHEMA = _PREFIX + "schema"
+JOBS = _PREFIX + "jobs"
+ACTIVE_JOBS = _PREFIX + "jobs:active"
+RECONCILED = _PREFIX + "reconciled"
+
+
+def job(job_id: str) -> str:
+    return f"{_PREFIX}job:{job_id}"
+
+
+def scratch(job_id: str) -> str:
+    return f"{_PREFIX}scratch:{job_id}"
+
+
+def uses(job_id: str) -> str:
+    return f"{_PREFIX}uses:{job_id}"
+
+
+def of_job(job_id: str) -> list[str]:
+    """The first five KEYS of every script that starts with lua/prelude.lua."""
+    return [job(job_id), f"{_PREFIX}tasks:{job_id}", scratch(job_id), uses(job_id), ACTIVE_JOBS]
+
+
+def idempotency(key: str) -> str:
+    digest = hashlib.sha256(key.encode(errors="backslashreplace")).hexdigest()
+    return f"{_PREFIX}idempotency:{digest}"
+
+
+def shelf(noun: str) -> str:
+    return f"{_PREFIX}shelf:{noun}"
+
+
+def item(noun: str, item_id: str) -> str:
+    return f"{_PREFIX}item:{noun}:{item_id}"

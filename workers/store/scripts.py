@@ -1,0 +1,65 @@
+"""Running the Lua scripts that change a job, and queueing the tasks that they offer."""
+
+import json
+from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib.resources import files
+from itertools import chain
+
+from redis import Redis
+from rq import Queue
+from rq.serializers import JSONSerializer
+
+from workers.store import keys
+
+# Named and not imported: the store lies below the engine.
+_TASK_FUNCTION = "workers.engine.runner.run_task"
+# A task may be long at a tiny error target. Leases and the stall limit watch it instead.
+_NO_TIMEOUT = -1
+# Causes of failure are kept in the job, so RQ's own record is of brief interest.
+_RQ_FAILURE_SECONDS = 60
+
+
+@cache
+def _source(name: str) -> str:
+    folder = files("workers.store") / "lua"
+    return "".join((folder / f"{part}.lua").read_text("utf-8") for part in ("prelude", name))
+
+
+class Scripts:
+    """The job state machine of lua/prelude.lua, joined to the RQ queue."""
+
+    def __init__(self, redis: Redis) -> None:
+        self._redis = redis
+        self.queue = Queue(keys.QUEUE_NAME, connection=redis, serializer=JSONSerializer)
+
+    def run(
+        self,
+        name: str,
+        job_id: str,
+        *,
+        more_keys: Sequence[str] = (),
+        blobs: Mapping[str, bytes] | None = None,
+        **arguments: object,
+    ) -> str:
+        """Run one script atomically and return its verdict."""
+        verdict, tickets = self._redis.register_script(_source(name))(
+            keys=[*keys.of_job(job_id), *more_keys],
+            args=[json.dumps({"job": job_id, **arguments}), *chain(*(blobs or {}).items())],
+        )
+        if tickets:
+            self._enqueue(job_id, tickets)
+        return str(verdict.decode())
+
+    def _enqueue(self, job_id: str, tickets: list[tuple[bytes, bytes, int]]) -> None:
+        self.queue.enqueue_many(
+            Queue.prepare_data(
+                _TASK_FUNCTION,
+                args=(job_id, stage.decode(), index),
+                job_id=ticket.decode(),
+                timeout=_NO_TIMEOUT,
+                result_ttl=0,
+                failure_ttl=_RQ_FAILURE_SECONDS,
+            )
+            for ticket, stage, index in tickets
+        )

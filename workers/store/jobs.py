@@ -13,8 +13,8 @@ from glyphsieve_io.limits import limits
 from workers.errors import Conflict, NotFound, QueueFull
 from workers.job import Job
 from workers.store import keys
+from workers.store.index import newest_ids, remove
 from workers.store.job_record import read_job
-from workers.store.paging import newest_ids
 from workers.store.scripts import Scripts
 
 _IDEMPOTENCY_SECONDS = 24 * 60 * 60
@@ -103,14 +103,15 @@ class Jobs:
 
     def cancel(self, job_id: str) -> Job:
         """Stop a job. One that has already ended is returned as it is."""
-        self._scripts.run("cancel", job_id)
+        if not self.get(job_id).finished:
+            self._scripts.run("cancel", job_id)
         return self.get(job_id)
 
     def delete(self, job_id: str) -> None:
         """Forget a job that has ended. What it published stays."""
         if not self.get(job_id).finished:
             raise Conflict(f"Job {job_id} has not ended. Cancel it first.")
-        self._redis.pipeline().delete(keys.job(job_id)).zrem(keys.JOBS, job_id).execute()
+        remove(self._redis, keys.JOBS, job_id, keys.job(job_id))
 
     def _read(self, job_ids: Sequence[str]) -> list[Job]:
         pipeline = self._redis.pipeline(transaction=False)

@@ -29,31 +29,36 @@ ACTIVE_JOBS = _PREFIX + "jobs:active"
 RECONCILED = _PREFIX + "reconciled"
 
 
+def _key(*parts: str) -> str:
+    # An id from a request may hold a lone surrogate, which cannot be sent to Redis.
+    return _PREFIX + ":".join(parts).encode(errors="backslashreplace").decode()
+
+
 def job(job_id: str) -> str:
-    return f"{_PREFIX}job:{job_id}"
+    return _key("job", job_id)
 
 
 def scratch(job_id: str) -> str:
-    return f"{_PREFIX}scratch:{job_id}"
+    return _key("scratch", job_id)
 
 
 def uses(job_id: str) -> str:
-    return f"{_PREFIX}uses:{job_id}"
+    return _key("uses", job_id)
 
 
 def of_job(job_id: str) -> list[str]:
     """The first five KEYS of every script that starts with lua/prelude.lua."""
-    return [job(job_id), f"{_PREFIX}tasks:{job_id}", scratch(job_id), uses(job_id), ACTIVE_JOBS]
+    return [job(job_id), _key("tasks", job_id), scratch(job_id), uses(job_id), ACTIVE_JOBS]
 
 
 def idempotency(key: str) -> str:
     digest = hashlib.sha256(key.encode(errors="backslashreplace")).hexdigest()
-    return f"{_PREFIX}idempotency:{digest}"
+    return _key("idempotency", digest)
 
 
 def shelf(noun: str) -> str:
-    return f"{_PREFIX}shelf:{noun}"
+    return _key("shelf", noun)
 
 
 def item(noun: str, item_id: str) -> str:
-    return f"{_PREFIX}item:{noun}:{item_id}"
+    return _key("item", noun, item_id)

@@ -21,9 +21,9 @@ _RQ_FAILURE_SECONDS = 60
 
 
 @cache
-def _source(name: str) -> str:
+def lua_source(*names: str) -> str:
     folder = files("workers.store") / "lua"
-    return "".join((folder / f"{part}.lua").read_text("utf-8") for part in ("prelude", name))
+    return "".join((folder / f"{name}.lua").read_text("utf-8") for name in names)
 
 
 class Scripts:
@@ -43,7 +43,7 @@ class Scripts:
         **arguments: object,
     ) -> str:
         """Run one script atomically and return its verdict."""
-        verdict, tickets = self._redis.register_script(_source(name))(
+        verdict, tickets = self._redis.register_script(lua_source("prelude", name))(
             keys=[*keys.of_job(job_id), *more_keys],
             args=[json.dumps({"job": job_id, **arguments}), *chain(*(blobs or {}).items())],
         )

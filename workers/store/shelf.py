@@ -9,11 +9,10 @@ from typing import ClassVar, Generic, TypeVar, cast
 
 from pydantic import BaseModel
 from redis import Redis
-from redis.client import Pipeline
 
 from workers.errors import Conflict, NotFound
 from workers.store import keys
-from workers.store.paging import newest_ids
+from workers.store.index import newest_ids, remove
 
 Value = TypeVar("Value")
 Summary = TypeVar("Summary", bound=BaseModel)
@@ -100,29 +99,17 @@ class Shelf(ABC, Generic[Value, Summary]):
 
     def delete(self, item_id: str) -> None:
         """Remove an item, unless an unfinished job needs it."""
-        key = self.reference(item_id)
-
-        def delete_if_unused(pipeline: Pipeline) -> None:
-            if not pipeline.exists(key):
-                raise self._not_found(item_id)
-            for job_id in map(
-                bytes.decode, cast("set[bytes]", pipeline.smembers(keys.ACTIVE_JOBS))
-            ):
-                if pipeline.sismember(keys.uses(job_id), key):
-                    raise Conflict(
-                        f"Job {job_id} needs the {self.noun} {item_id!r}. "
-                        "Wait for the job to end, or cancel it."
-                    )
-            pipeline.multi()
-            pipeline.delete(key).zrem(keys.shelf(self.noun), item_id)
-
-        self._redis.transaction(delete_if_unused, keys.ACTIVE_JOBS)
+        self._field(item_id, "summary")  # raises if there is none
+        if job_id := remove(self._redis, keys.shelf(self.noun), item_id, self.reference(item_id)):
+            raise Conflict(
+                f"Job {job_id} needs the {self.noun} {item_id!r}. "
+                "Wait for the job to end, or cancel it."
+            )
         with self._cache_lock:
             self._cache.pop(item_id, None)
 
     def _field(self, item_id: str, name: str) -> bytes:
-        # An id from a JSON body may hold a lone surrogate, which no key can.
-        content = self._redis.hget(self.reference(item_id), name) if item_id.isprintable() else None
+        content = self._redis.hget(self.reference(item_id), name)
         if content is None:
             raise self._not_found(item_id)
         return cast("bytes", content)

@@ -4,7 +4,6 @@ import os
 import signal
 import sys
 from contextlib import closing
-from pathlib import Path
 
 import pytest
 
@@ -20,7 +19,7 @@ from workers import Store
 def stack():
     with launch(workers=0) as stack:
         command = [sys.executable, "-m", letters_job.__name__, stack.redis_url]
-        environment = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])}
+        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
         stack.workers.append(Supervised("worker", command, environment=environment))
         yield stack
         stop_all(stack.workers)

@@ -107,7 +107,7 @@ class LeaseWorker(Worker):
         if self.horse_pid:  # RQ gave up in the middle of a task
             self.kill_horse()
             self.wait_for_horse()
-        super().teardown()
+        super().teardown()  # type: ignore[no-untyped-call]
 
     @property
     def stop_requested(self) -> bool:

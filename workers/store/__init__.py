@@ -2,7 +2,7 @@
 
 from typing import cast
 
-from rq import Worker
+from rq import worker_registration
 
 from workers.errors import Conflict
 from workers.store import keys
@@ -45,7 +45,9 @@ class Store:
 
     def count_workers(self) -> int:
         """Workers that have lately been heard from."""
-        return len(Worker.all(queue=self.tasks.queue))
+        # Not rq.Worker.all, which would raise this client's socket timeout to seven minutes.
+        registered = worker_registration.get_keys(queue=self.tasks.queue)
+        return self.redis.exists(*registered) if registered else 0
 
     def close(self) -> None:
         self.redis.close()

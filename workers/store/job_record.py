@@ -38,7 +38,7 @@ def _progress(fields: Mapping[str, str], now: float) -> Progress:
         elapsed = max(0.0, now - float(fields["stage_started_at"]))
         eta = round(elapsed * (1 - fraction) / fraction, 1)
     return Progress(
-        **counts,  # type: ignore[arg-type]
+        **counts,
         stage_fraction=fraction,
         eta_seconds=eta,
         history=json.loads(fields.get("history", "[]")),

@@ -4,7 +4,6 @@ import json
 from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.resources import files
-from itertools import chain
 
 from redis import Redis
 from rq import Queue
@@ -43,9 +42,10 @@ class Scripts:
         **arguments: object,
     ) -> str:
         """Run one script atomically and return its verdict."""
+        pairs = [part for key, blob in (blobs or {}).items() for part in (key.encode(), blob)]
         verdict, tickets = self._redis.register_script(lua_source("prelude", name))(
             keys=[*keys.of_job(job_id), *more_keys],
-            args=[json.dumps({"job": job_id, **arguments}), *chain(*(blobs or {}).items())],
+            args=[json.dumps({"job": job_id, **arguments}), *pairs],
         )
         if tickets:
             self._enqueue(job_id, tickets)

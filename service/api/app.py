@@ -1,0 +1,46 @@
+"""Putting the application together."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, closing
+from importlib.metadata import version
+
+from fastapi import FastAPI
+
+from service.api import problems
+from service.api.bodies import BodyLimit
+from service.api.metrics import MeasureRequests, Metrics
+from service.api.routes import ROUTERS
+from workers import Store
+
+DESCRIPTION = """
+Give fonts, an alphabet and an error target; get a preclassification tree with a statistical
+certificate. Post a job, poll it until it names a tree, then look glyphs up in that tree or fetch
+its file. Errors are RFC 9457 problem documents.
+"""
+
+
+def create_app(redis_url: str) -> FastAPI:
+    """The API over one Redis. It keeps no state of its own, so any number may run."""
+    store, metrics = Store(redis_url), Metrics()
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        with closing(store):
+            yield
+
+    app = FastAPI(
+        title="glyphsieve",
+        version=version("glyphsieve"),
+        description=DESCRIPTION,
+        lifespan=lifespan,
+        redoc_url=None,
+        responses=problems.RESPONSES,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.store, app.state.metrics = store, metrics
+    for router in ROUTERS:
+        app.include_router(router)
+    problems.install(app)
+    app.add_middleware(BodyLimit)
+    app.add_middleware(MeasureRequests, metrics=metrics)
+    return app

@@ -1,0 +1,50 @@
+"""Probes and metrics, as Kubernetes and Prometheus expect them."""
+
+from typing import Literal
+
+from fastapi import APIRouter, HTTPException, status
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from pydantic import BaseModel, Field
+
+from service.api.parameters import TheMetrics, TheStore
+from service.api.problems import RETRY_AFTER
+from workers import UNAVAILABLE, Conflict
+
+router = APIRouter(tags=["health"])
+
+
+class Alive(BaseModel):
+    status: Literal["ok"] = "ok"
+
+
+class Ready(Alive):
+    workers: int = Field(description="Live workers. With none, lookups work and jobs wait.")
+
+
+@router.get("/healthz")
+async def check_alive() -> Alive:
+    """The process answers. Redis is not asked: restarting the API would not cure it."""
+    return Alive()
+
+
+@router.get("/readyz")
+def check_ready(store: TheStore) -> Ready:
+    """Redis answers, and holds data that this release can read."""
+    try:
+        store.check()
+    except Conflict as error:
+        raise HTTPException(status.HTTP_503_SERVICE_UNAVAILABLE, str(error), RETRY_AFTER) from error
+    return Ready(workers=store.count_workers())
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def get_metrics(store: TheStore, metrics: TheMetrics) -> PlainTextResponse:
+    """Prometheus metrics. They are served while Redis is down too."""
+    try:
+        metrics.workers.set(store.count_workers())
+        metrics.unfinished_jobs.set(store.jobs.count_unfinished())
+        metrics.redis_up.set(1)
+    except UNAVAILABLE:
+        metrics.redis_up.set(0)
+    return PlainTextResponse(generate_latest(metrics.registry), media_type=CONTENT_TYPE_LATEST)

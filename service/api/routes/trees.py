@@ -1,0 +1,85 @@
+"""Published trees: their certificates and files, merging and removal."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Body, Request, Response, status
+from fastapi.responses import JSONResponse
+from preclassifier.summary import ClassReport, TreeSummary
+from pydantic import BaseModel, ConfigDict, Field
+
+from glyphsieve_io.limits import check_limit
+from preclassifier import merge
+from service.api.bodies import JsonRoute
+from service.api.downloads import attachment, binary_content
+from service.api.parameters import Page, Paging, TheStore
+
+router = APIRouter(prefix="/v1/trees", tags=["trees"], route_class=JsonRoute)
+
+NPZ = "application/octet-stream"
+
+
+class TreePage(Page):
+    trees: Sequence[TreeSummary]
+
+
+class ClassPage(Page):
+    classes: Sequence[ClassReport]
+
+
+class MergeRequest(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    trees: list[str] = Field(min_length=2, description="Ids of trees that share one structure.")
+
+
+@router.get("")
+def list_trees(store: TheStore, window: Paging) -> TreePage:
+    """Trees, newest first."""
+    return TreePage(trees=store.trees.list(window.offset, window.limit), total=store.trees.count())
+
+
+@router.post("/merge", status_code=status.HTTP_201_CREATED)
+def merge_trees(
+    body: Annotated[MergeRequest, Body(examples=[{"trees": ["FIRST_ID", "SECOND_ID"]}])],
+    store: TheStore,
+    request: Request,
+    response: Response,
+) -> TreeSummary:
+    """Publish the union of several populations of one structure, as made with `base_tree`."""
+    merged = merge([store.trees.get(tree_id) for tree_id in dict.fromkeys(body.trees)])
+    check_limit("max_classes", merged.summary().classes, "the number of classes")
+    response.headers["Location"] = request.url_for("get_tree", tree_id=merged.id).path
+    return store.trees.put(merged)
+
+
+@router.get("/{tree_id}")
+def get_tree(tree_id: str, store: TheStore) -> TreeSummary:
+    """A tree's certificate, its audit on fresh samples, and how hard it prunes."""
+    return store.trees.summary(tree_id)
+
+
+@router.get("/{tree_id}/classes")
+def list_classes(tree_id: str, store: TheStore, window: Paging) -> ClassPage:
+    """The samples, failures and audited error of each class."""
+    reports = store.trees.get(tree_id).class_reports()
+    return ClassPage(classes=reports[window.offset :][: window.limit], total=len(reports))
+
+
+@router.get("/{tree_id}/file", response_class=Response, responses=binary_content(NPZ))
+def get_tree_file(tree_id: str, store: TheStore) -> Response:
+    """The tree as one `.npz` without pickles, for `preclassifier.load` or `glyphsieve lookup`."""
+    data = store.trees.data(tree_id)
+    return Response(data, media_type=NPZ, headers=attachment(f"{tree_id}.npz"))
+
+
+@router.get("/{tree_id}/structure", response_model=dict[str, Any])
+def get_tree_structure(tree_id: str, store: TheStore) -> JSONResponse:
+    """The tree's nodes and leaves as JSON, for programs that do not read `.npz`."""
+    return JSONResponse(store.trees.get(tree_id).structure_json())
+
+
+@router.delete("/{tree_id}", status_code=status.HTTP_204_NO_CONTENT)
+def delete_tree(tree_id: str, store: TheStore) -> None:
+    """Remove a tree, unless an unfinished job builds on it."""
+    store.trees.delete(tree_id)

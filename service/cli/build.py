@@ -1,0 +1,127 @@
+"""glyphsieve build"""
+
+import os
+from contextlib import nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from service.cli import options
+from service.cli.exits import ExitCode, fail
+from service.cli.output import print_certificate, print_json
+
+if TYPE_CHECKING:
+    from service.client import Client
+
+
+def build(
+    out: Annotated[Path, Option(metavar="TREE.npz", help="Where to write the tree.")],
+    job_file: Annotated[
+        Path | None, Argument(metavar="JOB.json", help="The body of POST /v1/jobs.")
+    ] = None,
+    fonts: options.Fonts = None,
+    alphabet: options.Alphabet = None,
+    alphabet_file: options.AlphabetFile = None,
+    alphabet_preset: options.AlphabetPreset = None,
+    defects: options.Defects = None,
+    target_error: Annotated[
+        float | None, Option(metavar="P", help="The error to certify. Default: 0.01.")
+    ] = None,
+    leaves: Annotated[int | None, Option(metavar="N", help="The size of the tree.")] = None,
+    seed: options.Seed = None,
+    url: Annotated[
+        str | None,
+        Option(metavar="SERVICE", help="A running service. Default: start a private one."),
+    ] = None,
+    workers: options.Workers = None,
+    as_json: options.Json = False,
+) -> None:
+    """Build a certified tree and save it. Options override the job file.
+
+    \b
+    Examples:
+      glyphsieve build --font MyFont.otf --alphabet-preset ascii --out tree.npz
+      glyphsieve build job.json --out tree.npz --url http://127.0.0.1:8000
+    """
+    from glyphsieve_io import InputError
+    from service.cli import inputs
+    from service.client import Client
+    from service.server import private_service
+    from service.settings import load_settings
+    from service.validation import validate
+    from workers import JobRequest
+
+    settings = load_settings(url=url, workers=workers)
+    if settings.url is None and settings.workers == 0:
+        raise InputError("With no workers the job would never run. Give --workers 1 or more.")
+    request = (inputs.read_json_file(job_file) if job_file else {}) | inputs.given(
+        fonts=fonts or None,
+        alphabet=inputs.alphabet_field(alphabet, alphabet_file, alphabet_preset),
+        defects=inputs.defects_field(defects),
+        target_error=target_error,
+        leaves=leaves,
+        seed=seed,
+    )
+    validate(JobRequest, request)
+    _check_writable(out)
+    font_folder = job_file.parent if job_file and not fonts else Path()
+    service = nullcontext(settings.url) if settings.url else private_service(settings.workers)
+    with service as address, Client(address) as client:
+        _run_job(client, _with_fonts_uploaded(client, request, font_folder), out, as_json)
+
+
+def _with_fonts_uploaded(client: "Client", request: dict[str, Any], folder: Path) -> dict[str, Any]:
+    from service.cli.inputs import font_ids
+
+    if not isinstance(names := request.get("fonts"), list):
+        return request
+    ids = font_ids(names, folder, lambda path: [font.id for font in client.upload_font(path)])
+    return request | {"fonts": ids}
+
+
+def _run_job(client: "Client", request: dict[str, Any], out: Path, as_json: bool) -> None:
+    from service.cli.progress import follow
+
+    job = follow(client, client.submit(request))
+    if job.tree_id is None:
+        fail(f"Job {job.id} {job.status}: {job.error or 'it left no tree.'}", ExitCode.FAILED)
+    tree = client.tree(job.tree_id)
+    _replace_file(out, client.tree_file(job.tree_id))
+    if as_json:
+        job_json, tree_json = job.model_dump(mode="json"), tree.model_dump(mode="json")
+        print_json({"file": str(out), "job": job_json, "tree": tree_json})
+    else:
+        print_certificate(tree)
+        print(f"Saved {out}")
+    if not tree.certified:
+        raise typer.Exit(ExitCode.FELL_SHORT)
+
+
+def _check_writable(out: Path) -> None:
+    """An hour's work must not be lost to a mistyped folder."""
+    from glyphsieve_io import InputError
+
+    if out.exists() and not out.is_file():
+        raise InputError(f"--out {out} is not a plain file. Name a file, such as tree.npz.")
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        _partial(out).touch()
+        _partial(out).unlink()
+    except OSError as error:
+        raise InputError(f"Cannot write {out}: {error.strerror}. Choose another --out.") from error
+
+
+def _replace_file(out: Path, data: bytes) -> None:
+    """All or nothing, so that a full disk cannot destroy an earlier tree."""
+    partial = _partial(out)
+    try:
+        partial.write_bytes(data)
+        partial.replace(out)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _partial(out: Path) -> Path:
+    return out.with_name(f".{out.name}.{os.getpid()}.part")

@@ -1,0 +1,80 @@
+"""glyphsieve generate"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from service.cli import options
+from service.cli.output import print_json, warn
+
+if TYPE_CHECKING:
+    from fonts import Face
+
+
+def generate(
+    out: Annotated[Path, Option(metavar="DIR", help="The folder to write. No file is replaced.")],
+    fonts: options.Fonts = None,
+    alphabet: options.Alphabet = None,
+    alphabet_file: options.AlphabetFile = None,
+    alphabet_preset: options.AlphabetPreset = None,
+    defects: options.Defects = None,
+    count: Annotated[
+        int | None, Option(metavar="N", help="Images of each class. Default: 1.")
+    ] = None,
+    seed: options.Seed = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write degraded glyphs as PNGs, and a metadata.csv of labels and drawn parameters.
+
+    \b
+    Example:
+      glyphsieve generate --font termes-regular --alphabet abc --count 100 --seed 1 --out glyphs
+    """
+    from defect_model.export import write_folder
+    from service.cli import inputs
+    from service.sample_request import SampleRequest
+    from service.validation import validate
+    from workers import resolve_sources
+
+    faces = _LocalFaces()
+    fields = inputs.given(
+        fonts=inputs.font_ids(fonts, Path(), faces.add_file) if fonts else None,
+        alphabet=inputs.alphabet_field(alphabet, alphabet_file, alphabet_preset),
+        defects=inputs.defects_field(defects),
+        count=count,
+        seed=seed,
+    )
+    request = validate(SampleRequest, fields)
+    resolved = resolve_sources(request, faces.get, seed=request.seed)
+    warn(resolved.warnings)
+    images, classes = write_folder(resolved.sources, request.count, out), len(resolved.sources)
+    if as_json:
+        print_json(
+            {"out": str(out), "images": images, "classes": classes, "warnings": resolved.warnings}
+        )
+    else:
+        print(f"Wrote {images:,} images of {classes:,} classes and metadata.csv to {out}")
+
+
+class _LocalFaces:
+    """The bundled faces, and those of the files named on the command line."""
+
+    def __init__(self) -> None:
+        self._faces: dict[str, Face] = {}
+
+    def add_file(self, path: Path) -> list[str]:
+        from fonts import read_faces
+        from service.cli.inputs import read_file
+        from service.validation import blaming
+
+        data = read_file(path)
+        with blaming(str(path)):
+            faces = {face.id: face for face in read_faces(data)}
+        self._faces |= faces
+        return list(faces)
+
+    def get(self, font_id: str) -> "Face":
+        from fonts import bundled_face
+
+        return self._faces.get(font_id) or bundled_face(font_id)

@@ -1,0 +1,31 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+Json = Annotated[bool, Option("--json", help="Print the result as one line of JSON.")]
+Fonts = Annotated[
+    list[str] | None,
+    Option(
+        "--font",
+        metavar="ID_OR_FILE",
+        help="A font id, a font file (all its faces) or classic20, the default. Repeat for more.",
+    ),
+]
+Alphabet = Annotated[str | None, Option(metavar="TEXT", help="The symbols, written together.")]
+AlphabetFile = Annotated[Path | None, Option(metavar="FILE", help="A text file of the symbols.")]
+AlphabetPreset = Annotated[
+    str | None,
+    Option(metavar="NAME", help="digits, ascii, european (the default) or jis-level-1."),
+]
+Defects = Annotated[
+    str | None,
+    Option(metavar="PRESET_OR_FILE", help="A defect preset, or a JSON file of a defects object."),
+]
+Seed = Annotated[int | None, Option(metavar="S", help="The random seed. Default: 0.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Workers to start. Default: one a core.")]
+RedisUrl = Annotated[
+    str | None, Option(metavar="URL", help="Your own Redis, as redis://HOST:PORT/DB.")
+]

@@ -1,0 +1,47 @@
+"""What commands print: results on standard output, everything else on standard error."""
+
+import json
+import logging
+import sys
+import textwrap
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from preclassifier.summary import TreeSummary
+
+WIDTH = 96
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document), flush=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+
+
+def start_logging(level: str) -> None:
+    """Our own log at `level`; of the libraries', only the warnings."""
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    logging.getLogger("glyphsieve").setLevel(level)
+
+
+def print_certificate(tree: "TreeSummary") -> None:
+    audit = tree.audit
+    rows = {
+        "Tree": f"{tree.id}: {tree.classes:,} classes, {tree.leaves:,} leaves",
+        "Pruning": f"x{tree.pruning_factor:.1f}; {tree.mean_symbols:.1f} symbols in a shortlist",
+        "Certified": "yes" if tree.certified else "NO",
+        "Certificate": tree.certificate.statement,
+        "Audit": f"{audit.error:.3%} error on {audit.samples:,} fresh samples "
+        f"(upper bound {audit.upper_bound:.3%})",
+    }
+    indent = max(map(len, rows)) + 2
+    for label, text in rows.items():
+        print(
+            textwrap.fill(
+                text, WIDTH, initial_indent=label.ljust(indent), subsequent_indent=" " * indent
+            )
+        )

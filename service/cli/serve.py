@@ -1,0 +1,65 @@
+"""glyphsieve serve"""
+
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from service.cli import options
+from service.cli.output import print_json, start_logging
+
+
+def serve(
+    host: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Where to listen. Default: 127.0.0.1.")
+    ] = None,
+    port: Annotated[
+        int | None, Option(metavar="N", help="Default: 8000. 0 is any free one.")
+    ] = None,
+    workers: options.Workers = None,
+    data_dir: Annotated[
+        Path | None,
+        Option(
+            metavar="DIR", help="The embedded Redis's data. Default: ~/.local/share/glyphsieve."
+        ),
+    ] = None,
+    redis_url: options.RedisUrl = None,
+    as_json: options.Json = False,
+) -> None:
+    """Run the API, workers and an embedded Redis until Ctrl-C.
+
+    \b
+    Examples:
+      glyphsieve serve
+      glyphsieve serve --redis-url redis://127.0.0.1:6379/0 --workers 0
+    """
+    from service.launcher import launch
+    from service.server import listen, run_api, url_of
+    from service.settings import load_settings
+    from workers import Store
+
+    settings = load_settings(
+        host=host, port=port, workers=workers, data_dir=data_dir, redis_url=redis_url
+    )
+    start_logging(settings.log_level)
+    with (
+        suppress(KeyboardInterrupt),
+        listen(settings.host, settings.port) as listener,
+        launch(
+            workers=settings.workers,
+            data_dir=settings.data_dir,
+            redis_url=settings.redis_url,
+            log_level=settings.log_level,
+        ) as stack,
+    ):
+        with closing(Store(stack.redis_url)) as store:
+            store.check()
+        url = url_of(listener)
+        if as_json:
+            print_json({"url": url, "workers": len(stack.workers)})
+        else:
+            data = "your Redis" if settings.redis_url else settings.data_dir
+            print(f"Serving on {url} (API reference: {url}/docs)")
+            print(f"Workers: {len(stack.workers)}. Data: {data}. Ctrl-C stops.", flush=True)
+        run_api(stack.redis_url, listener)

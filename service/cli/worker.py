@@ -1,0 +1,24 @@
+"""glyphsieve worker"""
+
+from service.cli import options
+from service.cli.output import start_logging
+
+
+def worker(redis_url: options.RedisUrl = None) -> None:
+    """Work on the jobs in a Redis, from any machine. Run one for each core.
+
+    \b
+    Example:
+      glyphsieve worker --redis-url redis://127.0.0.1:6379/0
+    """
+    from glyphsieve_io import InputError
+    from service.settings import load_settings
+    from workers import run_worker
+
+    settings = load_settings(redis_url=redis_url)
+    if settings.redis_url is None:
+        raise InputError(
+            "A worker needs a Redis to join. Give --redis-url or GLYPHSIEVE_REDIS_URL."
+        )
+    start_logging(settings.log_level)
+    run_worker(settings.redis_url)

@@ -1,0 +1,156 @@
+"""A small typed client of the HTTP API.
+
+with Client("http://127.0.0.1:8000") as client:
+    job = client.wait(client.submit({"alphabet": "0123456789"}).id)
+    tree = Tree.from_bytes(client.tree_file(job.tree_id))
+"""
+
+import time
+import uuid
+from collections.abc import Callable, Mapping
+from http import HTTPStatus
+from pathlib import Path
+from typing import Any, Self
+from urllib.parse import quote
+
+import httpx
+from preclassifier.summary import TreeSummary
+
+from glyphsieve_io import InputError
+from workers import FontSummary, Job
+
+__all__ = ["Client", "ServiceError"]
+
+POLL_SECONDS = 0.25
+RETRY_SECONDS = 1.0
+# Checking a large uploaded font, or a request with thousands of classes, takes a while.
+TIMEOUT = httpx.Timeout(300, connect=10)
+TRANSIENT = (HTTPStatus.BAD_GATEWAY, HTTPStatus.SERVICE_UNAVAILABLE, HTTPStatus.GATEWAY_TIMEOUT)
+LOOPBACK_HOSTS = ("127.0.0.1", "::1", "localhost")
+
+
+class ServiceError(Exception):
+    """The service refused a request or could not be reached (then `status` is None)."""
+
+    def __init__(self, detail: str, status: int | None = None) -> None:
+        super().__init__(detail)
+        self.status = status
+
+
+class Client:
+    """Once it has reached the service, it rides out an outage of up to `patience_seconds`.
+
+    That is safe because every request that it makes can be repeated.
+    """
+
+    def __init__(self, url: str, *, patience_seconds: float = 60) -> None:
+        base = _parse_url(url)
+        # A proxy named in the environment could not reach this machine's loopback.
+        self._http = httpx.Client(
+            base_url=base, timeout=TIMEOUT, trust_env=base.host not in LOOPBACK_HOSTS
+        )
+        self._address = str(base.copy_with(userinfo=b""))
+        self._patience_seconds = patience_seconds
+        self._has_connected = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def upload_font(self, path: Path | str) -> list[FontSummary]:
+        """Upload a font file, and return its faces."""
+        file = Path(path)
+        answer = self._send("POST", "/v1/fonts", files={"file": (file.name, file.read_bytes())})
+        return [FontSummary.model_validate(font) for font in answer.json()["fonts"]]
+
+    def submit(self, request: Mapping[str, Any], *, idempotency_key: str | None = None) -> Job:
+        """Queue a job. `request` is the body of POST /v1/jobs."""
+        headers = {"Idempotency-Key": idempotency_key or str(uuid.uuid4())}
+        answer = self._send("POST", "/v1/jobs", json=dict(request), headers=headers)
+        return Job.model_validate_json(answer.content)
+
+    def job(self, job_id: str) -> Job:
+        return Job.model_validate_json(self._send("GET", f"/v1/jobs/{_segment(job_id)}").content)
+
+    def cancel(self, job_id: str) -> Job:
+        answer = self._send("POST", f"/v1/jobs/{_segment(job_id)}/cancel")
+        return Job.model_validate_json(answer.content)
+
+    def wait(
+        self,
+        job_id: str,
+        on_progress: Callable[[Job], None] | None = None,
+        *,
+        timeout_seconds: float = float("inf"),
+    ) -> Job:
+        """Poll until the job ends, however it ends. A TimeoutError leaves it running."""
+        deadline = time.monotonic() + timeout_seconds
+        while True:
+            job = self.job(job_id)
+            if on_progress is not None:
+                on_progress(job)
+            if job.finished:
+                return job
+            if time.monotonic() >= deadline:
+                raise TimeoutError(f"Job {job_id} is still {job.status} after {timeout_seconds} s.")
+            time.sleep(POLL_SECONDS)
+
+    def tree(self, tree_id: str) -> TreeSummary:
+        """A tree's certificate and audit."""
+        answer = self._send("GET", f"/v1/trees/{_segment(tree_id)}")
+        return TreeSummary.model_validate_json(answer.content)
+
+    def tree_file(self, tree_id: str) -> bytes:
+        """The bytes of a tree's `.npz` file."""
+        return self._send("GET", f"/v1/trees/{_segment(tree_id)}/file").content
+
+    def _send(self, method: str, path: str, **options: Any) -> httpx.Response:
+        deadline = time.monotonic() + self._patience_seconds
+        while True:
+            try:
+                return self._send_once(method, path, **options)
+            except ServiceError as error:
+                # A service that never answered is more likely a mistyped URL than an outage.
+                transient = error.status in TRANSIENT if error.status else self._has_connected
+                if not transient or time.monotonic() >= deadline:
+                    raise
+            time.sleep(RETRY_SECONDS)
+
+    def _send_once(self, method: str, path: str, **options: Any) -> httpx.Response:
+        try:
+            answer = self._http.request(method, path, **options)
+        except httpx.RequestError as error:
+            raise ServiceError(
+                f"Cannot reach {self._address}: {error}. Check the URL, and that "
+                "`glyphsieve serve` is running there."
+            ) from error
+        self._has_connected = True
+        if answer.is_success:
+            return answer
+        if answer.headers.get("content-type") == "application/problem+json":
+            raise ServiceError(answer.json()["detail"], answer.status_code)
+        raise ServiceError(
+            f"{self._address} answered {answer.status_code} {answer.reason_phrase}. "
+            "Check that this is the URL of a glyphsieve service.",
+            answer.status_code,
+        )
+
+
+def _parse_url(url: str) -> httpx.URL:
+    refusal = InputError(f"{url!r} is not a service's URL. Write it as http://HOST:PORT.")
+    try:
+        parsed = httpx.URL(url)
+    except httpx.InvalidURL as error:
+        raise refusal from error
+    if parsed.scheme not in ("http", "https") or not parsed.host:
+        raise refusal
+    return parsed
+
+
+def _segment(text: str) -> str:
+    return quote(text, safe="")

@@ -1,0 +1,14 @@
+"""A request for generated images, shared by the samples route and the generate command."""
+
+from pydantic import Field
+
+from workers import SourceRequest
+
+
+class SampleRequest(SourceRequest):
+    """Which samples to draw."""
+
+    count: int = Field(default=1, ge=1, strict=True, description="Images of each class.")
+    seed: int = Field(
+        default=0, ge=0, lt=2**63, strict=True, description="The same seed gives the same images."
+    )

@@ -1,0 +1,76 @@
+"""Running the API on a socket: in the foreground, or in a thread of a program that uses it."""
+
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import uvicorn
+
+from glyphsieve_io import InputError
+from service.api import create_app
+from service.launcher import launch
+
+LOOPBACK = "127.0.0.1"
+# A slow client must not hold up Ctrl-C for longer than this.
+SHUTDOWN_SECONDS = 5
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Take the port first, so that a taken one is refused before anything else has started."""
+    try:
+        family, _, _, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        listener = socket.create_server(address, family=family)
+    except (OSError, UnicodeError) as error:
+        raise InputError(
+            f"Cannot listen on {host} port {port}: {error}. "
+            "Choose another --host or --port, or stop the program that uses the port."
+        ) from error
+    # Connections inherit this. Without it, a small answer waits 40 ms for an acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def url_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def run_api(redis_url: str, listener: socket.socket) -> None:
+    """Serve until SIGINT or SIGTERM."""
+    _server(redis_url).run([listener])
+
+
+@contextmanager
+def background_api(redis_url: str) -> Iterator[str]:
+    """Serve on a free loopback port until the block ends. Yields the URL, usable at once."""
+    with listen(LOOPBACK, 0) as listener:
+        url, server = url_of(listener), _server(redis_url)
+        thread = threading.Thread(target=server.run, args=([listener],), name="api", daemon=True)
+        thread.start()
+        try:
+            yield url
+        finally:
+            server.should_exit = True
+            thread.join()
+
+
+@contextmanager
+def private_service(workers: int | None = None) -> Iterator[str]:
+    """A whole service (Redis, workers and API) that leaves nothing behind. Yields its URL."""
+    with (
+        launch(workers=workers, log_level="WARNING") as stack,
+        background_api(stack.redis_url) as url,
+    ):
+        yield url
+
+
+def _server(redis_url: str) -> uvicorn.Server:
+    # Polling would drown the jobs' log in access lines; /metrics counts the requests.
+    config = uvicorn.Config(
+        create_app(redis_url),
+        log_config=None,
+        access_log=False,
+        timeout_graceful_shutdown=SHUTDOWN_SECONDS,
+    )
+    return uvicorn.Server(config)

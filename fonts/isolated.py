@@ -43,7 +43,8 @@ def read_faces_isolated(
         raise InputError(f"Reading the font took more than {timeout:g} s. {_CURE}") from None
     if child.returncode:
         raise InputError(
-            f"The font crashed its reader or used up its memory (status {child.returncode}). {_CURE}"
+            f"The font crashed its reader or ran out of memory (status {child.returncode}). "
+            + _CURE
         )
     meta, arrays = unpack_arrays(child.stdout, _FORMAT, _VERSION)
     if "error" in meta:

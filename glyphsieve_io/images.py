@@ -100,9 +100,10 @@ def _flatten(image: Image.Image) -> NDArray[np.uint8]:
     if alpha.min() <= opacity // 2 and opacity:
         colours = grey[alpha > opacity // 2]
         if np.ptp(colours) <= _ONE_INK_SPREAD:
-            return _WHITE - alpha  # The shape is all in the alpha, whatever the ink's colour.
+            # The shape is all in the alpha, whatever the ink's colour.
+            return np.asarray(_WHITE - alpha)
     darkness = (_WHITE - grey).astype(np.uint16) * alpha
-    return (_WHITE - (darkness + _WHITE // 2) // _WHITE).astype(np.uint8)
+    return np.asarray(_WHITE - (darkness + _WHITE // 2) // _WHITE, np.uint8)
 
 
 def _to_8_bits(array: NDArray[Any]) -> NDArray[np.uint8]:

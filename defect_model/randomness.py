@@ -1,0 +1,54 @@
+"""Counter-based random numbers: a sample depends on its stream and index and on nothing else."""
+
+import hashlib
+import json
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+# The constants of the SplitMix64 generator.
+_GAMMA = np.uint64(0x9E3779B97F4A7C15)
+_MIX_1 = np.uint64(0xBF58476D1CE4E5B9)
+_MIX_2 = np.uint64(0x94D049BB133111EB)
+_MANTISSA_BITS = 52
+
+# Large enough to reach 4.2 sigma, small enough to stay in the second-level cache.
+NORMAL_TABLE_SIZE = 1 << 15
+
+
+def stream_key(*names: object) -> np.uint64:
+    """The key of the stream with these names, such as (seed, purpose, font, symbol)."""
+    digest = hashlib.blake2b(json.dumps(names).encode(), digest_size=8).digest()
+    return np.uint64(int.from_bytes(digest, "little"))
+
+
+@njit(cache=True, nogil=True)
+def _mix(state: np.uint64) -> np.uint64:
+    state = (state ^ (state >> np.uint64(30))) * _MIX_1
+    state = (state ^ (state >> np.uint64(27))) * _MIX_2
+    return state ^ (state >> np.uint64(31))
+
+
+@njit(cache=True, nogil=True)
+def uniforms(key: np.uint64, start: int, count: int, columns: int) -> NDArray[np.float64]:
+    """Rows `start` to `start + count` of the stream: numbers strictly between 0 and 1."""
+    rows = np.empty((count, columns))
+    for row in range(count):
+        state = _mix(key + np.uint64(start + row) * _GAMMA)
+        for column in range(columns):
+            bits = _mix(state + np.uint64(column + 1) * _GAMMA) >> np.uint64(64 - _MANTISSA_BITS)
+            rows[row, column] = (np.int64(bits) + 0.5) / (1 << _MANTISSA_BITS)
+    return rows
+
+
+def _normal_table() -> NDArray[np.float32]:
+    """Evenly spaced quantiles of the standard normal distribution, in a fixed random order."""
+    order = np.argsort(uniforms(stream_key("normal table"), 0, NORMAL_TABLE_SIZE, 1)[:, 0])
+    table: NDArray[np.float32] = ndtri((order + 0.5) / NORMAL_TABLE_SIZE).astype(np.float32)
+    return table
+
+
+# Per-pixel noise is read from windows of this table, which is far cheaper than drawing it.
+NORMAL_TABLE = _normal_table()

@@ -1,0 +1,221 @@
+"""Baird's scanner: place the artwork, jitter each sensor, blur, add noise and threshold.
+
+Six of Simard's tangents are the derivatives of affine maps, so they join the placement as those
+maps. The seventh, thickness, is stored in the atlas beside the blackness.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from defect_model.atlas import Atlas
+from defect_model.bitmaps import Bitmaps, offsets_of
+from defect_model.parameters import POINTS_PER_INCH
+from defect_model.randomness import NORMAL_TABLE
+
+# Pixels scanned in one pass, each with its own windows of the noise table.
+SPAN = 2048
+# Jitter in x and in y, and two summed for the noise, which gives it 10^9 patterns and full tails.
+WINDOWS = 4
+# The uniform numbers that an image takes: its plate, then its windows.
+RANDOM_COLUMNS = 1 + WINDOWS
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
+
+# Where an image lies on the page, and the map from its pixels to the artwork's (u, v).
+FRAME = np.dtype(
+    [
+        ("plate", np.int64),
+        ("left", np.int64),  # from the undisturbed pen origin, in pixels, y downwards
+        ("top", np.int64),
+        ("width", np.int64),
+        ("height", np.int64),
+        ("em", np.float64),  # in pixels
+        *[(name, np.float64) for name in ("u", "u_by_x", "u_by_y", "v", "v_by_x", "v_by_y")],
+    ]
+)
+
+Record = Any  # one element of a structured array, read by field name
+Matrix = tuple[float, float, float, float]  # 2x2, row by row
+f32, i32 = np.float32, np.int32
+
+
+def scan(
+    atlas: Atlas, drawn: NDArray[np.void], random: NDArray[np.float64]
+) -> tuple[Bitmaps, NDArray[np.void]]:
+    """One image and its frame for each row of drawn parameters and of uniform numbers."""
+    frames = np.empty(len(drawn), FRAME)
+    _place_all(atlas.plates, drawn, random, frames)
+    heights, widths = frames["height"].copy(), frames["width"].copy()
+    offsets = offsets_of(heights * widths)
+    pixels = np.empty(offsets[-1], np.uint8)
+    _scan_all(*atlas, drawn, random, frames, NORMAL_TABLE, offsets, pixels)
+    return Bitmaps(pixels, offsets, heights, widths), frames
+
+
+@njit(cache=True, nogil=True)
+def _times(a: Matrix, b: Matrix) -> Matrix:
+    return (
+        a[0] * b[0] + a[1] * b[2],
+        a[0] * b[1] + a[1] * b[3],
+        a[2] * b[0] + a[3] * b[2],
+        a[2] * b[1] + a[3] * b[3],
+    )
+
+
+@njit(cache=True, nogil=True)
+def _inverse(m: Matrix) -> Matrix:
+    scale = 1 / (m[0] * m[3] - m[1] * m[2])
+    return (m[3] * scale, -m[1] * scale, -m[2] * scale, m[0] * scale)
+
+
+@njit(cache=True, nogil=True)
+def _place(plate: Record, p: Record, frame: Record) -> None:
+    """Find the frame that holds all of a glyph's ink, and the map back to its artwork."""
+    em = p.size * p.resolution / POINTS_PER_INCH
+    x_zoom, y_zoom = em * p.x_scale / plate.pixels_per_em, em * p.y_scale / plate.pixels_per_em
+    cos, sin = math.cos(math.radians(p.skew)), math.sin(math.radians(p.skew))
+    lean = math.tan(math.radians(p.slant))
+    printing = _times((cos, sin, -sin, cos), (x_zoom, -lean * y_zoom, 0.0, y_zoom))
+    # F + k (a Fx + b Fy) is, to first order, F read at (x + k a, y + k b).
+    tangents = (
+        1 + p.scale + p.axis,
+        p.diagonal + p.rotation,
+        p.diagonal - p.rotation,
+        1 + p.scale - p.axis,
+    )
+    onto = _times(printing, _inverse(tangents))
+    shift_u, shift_v = p.x_shift * plate.pixels_per_em, p.y_shift * plate.pixels_per_em
+    x = plate.centre_x * x_zoom + p.kerning - onto[0] * shift_u - onto[1] * shift_v
+    y = plate.centre_y * y_zoom - p.baseline * em - onto[2] * shift_u - onto[3] * shift_v
+
+    # Blur darkens paper to the threshold at most sqrt(-2 ln threshold) sigmas from the ink.
+    spill = p.blur * math.sqrt(-2 * math.log(p.threshold)) + 2 * p.jitter
+    swell = max(p.thickness, 0.0) * plate.pixels_per_em
+    half_u, half_v = plate.width / 2 + swell, plate.height / 2 + swell
+    half_x = abs(onto[0]) * half_u + abs(onto[1]) * half_v + spill
+    half_y = abs(onto[2]) * half_u + abs(onto[3]) * half_v + spill
+    frame.left, frame.top = math.floor(x - half_x), math.floor(y - half_y)
+    frame.width = math.floor(x + half_x) + 1 - frame.left
+    frame.height = math.floor(y + half_y) + 1 - frame.top
+    frame.em = em
+    frame.u_by_x, frame.u_by_y, frame.v_by_x, frame.v_by_y = _inverse(onto)
+    first_x, first_y = frame.left + 0.5 - x, frame.top + 0.5 - y
+    frame.u = frame.u_by_x * first_x + frame.u_by_y * first_y
+    frame.v = frame.v_by_x * first_x + frame.v_by_y * first_y
+
+
+@njit(cache=True, nogil=True)
+def _place_all(
+    plates: NDArray[np.void],
+    drawn: NDArray[np.void],
+    random: NDArray[np.float64],
+    frames: NDArray[np.void],
+) -> None:
+    for index in range(len(drawn)):
+        plate = min(int(random[index, 0] * len(plates)), len(plates) - 1)
+        frames[index]["plate"] = plate
+        _place(plates[plate], drawn[index], frames[index])
+
+
+@njit(cache=True, nogil=True)
+def _nearest_rung(rungs: NDArray[np.void], frame: Record, blur: float) -> Record:
+    sigma = blur * math.sqrt(abs(frame.u_by_x * frame.v_by_y - frame.u_by_y * frame.v_by_x))
+    rung = 0
+    for i in range(1, len(rungs)):
+        rung += 2 * sigma > rungs[i - 1]["sigma"] + rungs[i]["sigma"]
+    return rungs[rung]
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _aim(
+    frame: Record,
+    plate: Record,
+    rung: Record,
+    p: Record,
+    first: int,
+    jitters: tuple[NDArray[np.float32], NDArray[np.float32]],
+    targets: NDArray[np.uint32],
+) -> None:
+    """The texel that each sensor sees. All in 32 bits and without a branch, so it vectorises."""
+    per_texel = 1 / rung.texel
+    first_row, first_column = divmod(first, frame.width)
+    u0 = f32((frame.u + first_row * frame.u_by_y) * per_texel)
+    v0 = f32((frame.v + first_row * frame.v_by_y) * per_texel)
+    ux, uy = f32(frame.u_by_x * per_texel), f32(frame.u_by_y * per_texel)
+    vx, vy = f32(frame.v_by_x * per_texel), f32(frame.v_by_y * per_texel)
+    # A warp is a parabola over the artwork: the whole shift at its centre and none at its edges.
+    u_edge, v_edge = (
+        f32((plate.width * per_texel / 2) ** 2),
+        f32((plate.height * per_texel / 2) ** 2),
+    )
+    u_warp = f32(-4 * p.x_warp * rung.texel / plate.width)
+    v_warp = f32(4 * p.y_warp * rung.texel / plate.height)
+    left, top = f32(rung.left * per_texel), f32(rung.top * per_texel)
+    last_u, last_v, stride = f32(rung.width - 1), f32(rung.height - 1), i32(rung.width)
+    width, per_width, jitter, zero = f32(frame.width), f32(1 / frame.width), f32(p.jitter), f32(0)
+    jitter_x, jitter_y = jitters
+    for i in range(len(targets)):
+        position = f32(i32(i + first_column))
+        row = np.floor((position + f32(0.5)) * per_width)
+        x = position - row * width + jitter * jitter_x[i]
+        y = row + jitter * jitter_y[i]
+        u, v = u0 + ux * x + uy * y, v0 + vx * x + vy * y
+        u += u_warp * max(u_edge - u * u, zero) - left
+        v += v_warp * max(v_edge - v * v, zero) - top
+        targets[i] = i32(min(max(v, zero), last_v)) * stride + i32(min(max(u, zero), last_u))
+
+
+@njit(cache=True, nogil=True)
+def _sense(
+    seen: NDArray[np.uint16],
+    p: Record,
+    outline_gain: float,
+    noises: tuple[NDArray[np.float32], NDArray[np.float32]],
+    pixels: NDArray[np.uint8],
+) -> None:
+    """Thicken, add noise and threshold, with blackness on the atlas's scale of 0 to 255."""
+    thicken, threshold = f32(255 * outline_gain), f32(255 * p.threshold)
+    sensitivity = f32(255 * p.sensitivity / math.sqrt(2))
+    noise_a, noise_b = noises
+    for i in range(len(pixels)):
+        blackness = f32(i32(seen[i] & 255)) + thicken * f32(i32(seen[i] >> 8))
+        pixels[i] = blackness + sensitivity * (noise_a[i] + noise_b[i]) >= threshold
+
+
+@njit(cache=True, nogil=True)
+def _window(table: NDArray[np.float32], uniform: float, span: int) -> NDArray[np.float32]:
+    # Later spans of a large image step round the table without ever returning to one place.
+    return table[int((uniform + span * _GOLDEN_RATIO) % 1.0 * (len(table) - SPAN)) :]
+
+
+@njit(cache=True, nogil=True)
+def _scan_all(
+    texels: NDArray[np.uint16],
+    plates: NDArray[np.void],
+    rungs: NDArray[np.void],
+    drawn: NDArray[np.void],
+    random: NDArray[np.float64],
+    frames: NDArray[np.void],
+    table: NDArray[np.float32],
+    offsets: NDArray[np.int64],
+    pixels: NDArray[np.uint8],
+) -> None:
+    targets, seen = np.empty(SPAN, np.uint32), np.empty(SPAN, np.uint16)
+    for index in range(len(frames)):
+        frame, p, r = frames[index], drawn[index], random[index]
+        plate = plates[frame["plate"]]
+        rung = _nearest_rung(rungs[frame["plate"]], frame, p["blur"])
+        blurred = texels[rung["start"] :]
+        outline_gain = p["thickness"] * plate["pixels_per_em"] * rung["outline_unit"]
+        image = pixels[offsets[index] : offsets[index + 1]]
+        for span, first in enumerate(range(0, len(image), SPAN)):
+            count = min(SPAN, len(image) - first)
+            jitters = (_window(table, r[1], span), _window(table, r[2], span))
+            noises = (_window(table, r[3], span), _window(table, r[4], span))
+            _aim(frame, plate, rung, p, first, jitters, targets[:count])
+            for i in range(count):
+                seen[i] = blurred[targets[i]]
+            _sense(seen, p, outline_gain, noises, image[first : first + count])

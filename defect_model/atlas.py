@@ -150,7 +150,8 @@ def _quantise(ink: Plane, outline: Plane, outline_unit: float) -> NDArray[np.uin
     gain, half = np.float32(1 / outline_unit), np.float32(0.5)
     for i in range(ink.size):
         blackness = np.int32(flat_ink[i] * np.float32(255) + half)
-        texels[i] = blackness | min(np.int32(flat_outline[i] * gain + half), 255) << 8
+        edge = np.int32(min(flat_outline[i] * gain + half, np.float32(255)))
+        texels[i] = blackness | edge << 8
     grid = texels.reshape(ink.shape)
     grid[0], grid[-1], grid[:, 0], grid[:, -1] = 0, 0, 0, 0
     return texels

@@ -6,11 +6,11 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from preclassifier.building import ClassPopulation, Structure
 from pydantic import BaseModel
 
 from defect_model import FontSource
 from preclassifier import building
+from preclassifier.building import ClassPopulation, Structure
 from workers.cores import core_count
 from workers.engine.kind import Context, JobKind
 from workers.request import JobRequest
@@ -106,7 +106,7 @@ def _merge(context: Context) -> Publish:
         populations += building.unpack_populations(context.read(_shard_name(shard)))
         context.advance(0)  # shows that the task is alive; the work is still to come
     base = None if request.base_tree is None else trees.get(request.base_tree)
-    tree = building.assemble(job.structure, populations, request, base=base)
+    tree = building.assemble(job.structure, populations, base=base)
     uncertified = [
         {"font": report.font, "symbol": report.symbol}
         for report in tree.class_reports()

@@ -1,0 +1,123 @@
+"""The steps of a job: grow a structure, populate each class, assemble the tree."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from defect_model import Defects, FontSource, Source
+from fonts import BUNDLED_IDS, bundled_face
+from glyphsieve_io.limits import limits
+from preclassifier import binning
+from preclassifier.features import FEATURE_COUNT
+from preclassifier.growth import grow_nodes
+from preclassifier.plan import Plan
+from preclassifier.population import ClassPopulation, populate
+from preclassifier.projections import fit_projections
+from preclassifier.rules import RULES
+from preclassifier.structure import Structure
+from preclassifier.training import draw_features
+from preclassifier.tree import Tree
+from preclassifier.tree_file import pack_populations, unpack_populations
+
+__all__ = [
+    "ClassPopulation",
+    "Structure",
+    "assemble",
+    "build",
+    "expected_samples_per_class",
+    "grow",
+    "pack_populations",
+    "populate",
+    "unpack_populations",
+    "warm_up",
+]
+
+# Pruning keeps rising with more leaves, but so do the samples that a class needs.
+LEAVES_PER_CLASS = 4
+DEFAULT_LEAVES_RANGE = (64, 16_384)
+SAMPLES_PER_LEAF = 64
+SAMPLES_PER_CLASS_RANGE = (32, 2048)
+MOST_GROWTH_SAMPLES = 2_000_000
+PROJECTIONS = 32
+_PROJECTION_SAMPLES = 200_000
+# The share of growth's time that goes to drawing its samples.
+_DRAWING_SHARE = 0.7
+
+
+def default_leaves(class_count: int) -> int:
+    least, most = DEFAULT_LEAVES_RANGE
+    wanted = 1 << round(math.log2(LEAVES_PER_CLASS * class_count))
+    return min(max(wanted, least), most, limits().max_leaves)
+
+
+def growth_samples_per_class(plan: Plan, class_count: int) -> int:
+    leaves = max(plan.leaves or 0, default_leaves(class_count))
+    least, most = SAMPLES_PER_CLASS_RANGE
+    return min(max(min(SAMPLES_PER_LEAF * leaves, MOST_GROWTH_SAMPLES) // class_count, least), most)
+
+
+def grow(
+    sources: Sequence[Source],
+    plan: Plan,
+    *,
+    threads: int = 1,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Structure:
+    """Grow the tree on samples of every class. An exception from `progress` ends the work."""
+    rows, labels = draw_features(
+        sources,
+        "grow",
+        growth_samples_per_class(plan, len(sources)),
+        spare_columns=PROJECTIONS,
+        threads=threads,
+        progress=lambda done: progress(_DRAWING_SHARE * done),
+    )
+    if not len(rows):  # Nothing was readable. One leaf lets population report that.
+        rows, labels = np.zeros((1, rows.shape[1]), np.uint8), np.zeros(1, np.int32)
+    step = 1 + len(rows) // _PROJECTION_SAMPLES
+    projections = fit_projections(rows[::step, :FEATURE_COUNT], labels[::step], PROJECTIONS)
+    projections.fill(rows)
+    tops = binning.level_tops(rows)
+    binning.to_levels(rows, tops)
+    nodes = grow_nodes(
+        rows,
+        labels,
+        leaves=plan.leaves
+        or (limits().max_leaves if plan.pruning else default_leaves(len(sources))),
+        pruning=plan.pruning,
+        threads=threads,
+        progress=lambda done: progress(_DRAWING_SHARE + (1 - _DRAWING_SHARE) * min(done, 1)),
+    )
+    return Structure(binning.from_levels(nodes, tops), projections)
+
+
+def expected_samples_per_class(plan: Plan, structure: Structure) -> int:
+    """A rough figure, for progress and for the size of shards."""
+    failures = 2 * math.sqrt(structure.leaf_count)
+    rule = RULES[plan.rule](plan.target_error, 1 - plan.confidence)
+    return min(plan.budget, math.ceil(rule.expected_samples(failures)))
+
+
+def assemble(
+    structure: Structure,
+    populations: Sequence[ClassPopulation],
+    *,
+    base: Tree | None = None,
+) -> Tree:
+    """The tree of these classes, after those of `base`, which has the same structure."""
+    return Tree(structure, [*(base.populations if base else ()), *populations])
+
+
+def build(sources: Sequence[Source], plan: Plan) -> Tree:
+    """Every step in this thread. The workers make the same tree."""
+    structure = grow(sources, plan)
+    populations = [populate(structure, each, plan, class_count=len(sources)) for each in sources]
+    return assemble(structure, populations)
+
+
+def warm_up() -> None:
+    """Compile or load every kernel, so that forked children need not. No thread outlives it."""
+    sources = [FontSource(bundled_face(BUNDLED_IDS[0]), symbol, Defects(), 0) for symbol in "ox"]
+    tree = build(sources, Plan(rule="ranked", target_error=0.5, leaves=2))
+    Tree.from_bytes(tree.to_bytes()).lookup([np.zeros((1, 1), np.uint8)])

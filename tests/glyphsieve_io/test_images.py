@@ -1,0 +1,192 @@
+"""One glyph, saved in every ordinary way, reads back as the same grey levels."""
+
+import io
+import random
+import struct
+import zlib
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from glyphsieve_io import InputError, LimitError, decode_image, to_grey
+from tests.glyphsieve_io.helpers import limited
+
+# An "F", which no turn or mirror maps onto itself.
+GLYPH = np.full((32, 24), 255, np.uint8)
+GLYPH[4:28, 4:8] = GLYPH[4:8, 4:20] = GLYPH[14:18, 4:14] = 0
+PHOTOMETRIC, NEW_SUBFILE_TYPE, ORIENTATION = 262, 254, 274
+
+
+def encoded(format, mode=None, pixels=GLYPH, **options):
+    image = pixels if isinstance(pixels, Image.Image) else Image.fromarray(pixels)
+    file = io.BytesIO()
+    (image.convert(mode) if mode else image).save(file, format, **options)
+    return file.getvalue()
+
+
+def in_alpha(colour):
+    return np.dstack([np.full((*GLYPH.shape, 3), colour, np.uint8), 255 - GLYPH])
+
+
+def min_is_white(pixels):
+    """A TIFF in which 0 is paper, made by changing the tag and not by Pillow's own inversion."""
+    tag = struct.pack("<HHI", PHOTOMETRIC, 3, 1)
+    return encoded("TIFF", pixels=~pixels).replace(tag + b"\1\0", tag + b"\0\0")
+
+
+def plain_pbm():
+    rows = ("".join("1" if level == 0 else "0" for level in row) for row in GLYPH)
+    return "\r\n".join(["P1", "# A comment", "24 32", *rows]).encode()
+
+
+DEEP = GLYPH.astype(np.uint16) * 257
+LOSSLESS = {
+    **{f"png {mode}": encoded("PNG", mode) for mode in ("1", "L", "P", "LA", "RGB", "RGBA")},
+    **{f"tiff {mode}": encoded("TIFF", mode) for mode in ("1", "L", "P", "RGB", "CMYK", "F")},
+    **{f"bmp {mode}": encoded("BMP", mode) for mode in ("1", "L", "P", "RGB", "RGBA")},
+    **{f"netpbm {mode}": encoded("PPM", mode) for mode in ("1", "L", "RGB")},
+    **{f"{name} 16-bit": encoded(name, pixels=DEEP) for name in ("PNG", "TIFF", "PPM")},
+    "tiff 16-bit big-endian": encoded("TIFF", pixels=DEEP.astype(">u2")),
+    "tiff g4": encoded("TIFF", "1", compression="group4"),
+    "tiff g4 min-is-white": encoded("TIFF", "1", compression="group4", tiffinfo={PHOTOMETRIC: 0}),
+    "tiff 1-bit min-is-white": min_is_white(GLYPH > 0),
+    "tiff 8-bit min-is-white": min_is_white(GLYPH),
+    "tiff 16-bit min-is-white": min_is_white(DEEP),
+    "tiff lzw": encoded("TIFF", compression="tiff_lzw"),
+    "pbm as text": plain_pbm(),
+    "gif": encoded("GIF"),
+    "jpeg 2000": encoded("JPEG2000"),
+    "webp": encoded("WEBP", lossless=True),
+    "black ink in alpha": encoded("PNG", pixels=in_alpha(0)),
+    "white ink in alpha": encoded("PNG", pixels=in_alpha(255)),
+    "red ink in alpha": encoded("WEBP", pixels=in_alpha((255, 0, 0)), lossless=True),
+    "transparent paper": encoded("PNG", "P", transparency=255),
+    "transparent corner": encoded("PNG", pixels=np.dstack([GLYPH, np.triu(GLYPH | 255, -30)])),
+}
+
+
+@pytest.mark.parametrize("name", LOSSLESS)
+def test_a_lossless_file_gives_the_same_pixels(name):
+    grey = decode_image(LOSSLESS[name])
+    assert grey.dtype == np.uint8
+    assert np.array_equal(grey, GLYPH)
+
+
+@pytest.mark.parametrize(
+    ("format", "mode"), [("JPEG", "L"), ("JPEG", "RGB"), ("JPEG", "CMYK"), ("WEBP", "RGB")]
+)
+def test_a_lossy_file_gives_the_same_ink(format, mode):
+    assert np.array_equal(decode_image(encoded(format, mode)) < 128, GLYPH == 0)
+
+
+@pytest.mark.parametrize("format", ["JPEG", "PNG", "TIFF", "WEBP"])
+@pytest.mark.parametrize(
+    ("orientation", "stored"),
+    [
+        (2, GLYPH[:, ::-1]),
+        (3, GLYPH[::-1, ::-1]),
+        (4, GLYPH[::-1]),
+        (5, GLYPH.T),
+        (6, np.rot90(GLYPH)),
+        (7, GLYPH[::-1, ::-1].T),
+        (8, np.rot90(GLYPH, -1)),
+    ],
+)
+def test_exif_orientation_is_applied_once(format, orientation, stored):
+    exif = Image.Exif()
+    exif[ORIENTATION] = orientation
+    data = encoded(format, pixels=stored, exif=exif)
+    assert np.array_equal(decode_image(data) < 128, GLYPH == 0)
+
+
+def test_shades_and_polarity_are_left_as_they_are():
+    ramp = np.arange(256, dtype=np.uint8).reshape(16, 16)
+    for pixels in (ramp, ramp.astype(np.uint16) * 257):
+        assert np.array_equal(decode_image(encoded("PNG", pixels=pixels)), ramp)
+
+
+@pytest.mark.parametrize("bits", [10, 12, 14])
+def test_a_16_bit_file_that_uses_only_its_low_bits_keeps_its_contrast(bits):
+    pixels = (GLYPH > 0).astype(np.uint16) * (2**bits - 1)
+    assert np.array_equal(decode_image(encoded("PNG", pixels=pixels)), GLYPH)
+
+
+def test_a_transparent_image_is_blank():
+    assert decode_image(encoded("PNG", pixels=np.zeros((5, 5, 4), np.uint8))).min() == 255
+
+
+@pytest.mark.parametrize(
+    "array",
+    [
+        GLYPH > 0,
+        GLYPH / 255,
+        GLYPH.astype(np.int64),
+        DEEP,
+        GLYPH[..., None],
+        np.dstack([GLYPH] * 3),
+        in_alpha(0),
+        np.asfortranarray(GLYPH),
+    ],
+)
+def test_an_array_of_any_ordinary_type_gives_the_same_pixels(array):
+    assert np.array_equal(to_grey(array), GLYPH)
+
+
+@pytest.mark.parametrize(
+    "array",
+    [np.zeros(5), np.zeros((0, 5)), np.zeros((5, 5, 7)), GLYPH - 1.0, GLYPH * np.nan, "a.png"],
+)
+def test_an_array_that_is_no_image_is_refused(array):
+    with pytest.raises(InputError, match="image"):
+        to_grey(array)
+
+
+@pytest.mark.parametrize(
+    "data", [b"", b"hello", b"%PDF-1.7", b"<svg/>", encoded("EPS")], ids=lambda data: data[:8]
+)
+def test_another_kind_of_file_is_refused(data):
+    with pytest.raises(InputError, match="not an image"):
+        decode_image(data)
+
+
+def test_a_second_page_is_refused_and_a_thumbnail_is_not():
+    second = Image.fromarray(GLYPH[::2, ::2])
+    with pytest.raises(InputError, match="several pages"):
+        decode_image(encoded("TIFF", save_all=True, append_images=[second]))
+    second.encoderinfo = {"tiffinfo": {NEW_SUBFILE_TYPE: 1}}
+    assert np.array_equal(
+        decode_image(encoded("TIFF", save_all=True, append_images=[second])), GLYPH
+    )
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("side", [9000, 12_000, 2**31 - 1])
+def test_a_bomb_is_refused_from_its_header(side):
+    data = bytearray(LOSSLESS["png L"])
+    struct.pack_into(">II", data, 16, side, side)
+    struct.pack_into(">I", data, 29, zlib.crc32(data[12:29]))
+    with pytest.raises(LimitError, match="pixels"):
+        decode_image(bytes(data))
+
+
+def test_the_limit_on_pixels_can_be_changed():
+    with limited(max_pixels=GLYPH.size - 1), pytest.raises(LimitError, match="MAX_PIXELS"):
+        decode_image(LOSSLESS["png L"])
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", ["png P", "tiff L", "tiff g4", "bmp L", "netpbm 1", "gif", "webp"])
+def test_a_short_file_is_refused_and_random_damage_raises_nothing_else(name):
+    whole, rng = LOSSLESS[name], random.Random(0)
+    with pytest.raises(InputError):
+        decode_image(whole[: len(whole) // 2])
+    with limited(max_pixels=100_000):
+        for _ in range(150):
+            data = bytearray(whole)
+            data[rng.randrange(min(len(data), 200))] = rng.randrange(256)
+            try:
+                grey = decode_image(bytes(data))
+            except InputError:
+                continue
+            assert (grey.ndim, grey.dtype) == (2, np.uint8)

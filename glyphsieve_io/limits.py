@@ -19,6 +19,7 @@ class Limits:
     max_leaves: int = 2**20
     max_glyph_pixels: int = 1024  # Pixels per em: 245 points at 300 ppi.
     max_samples_per_class: int = 1_000_000_000
+    max_dataset_glyphs: int = 5_000_000
     max_queued_jobs: int = 1000
 
 

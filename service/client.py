@@ -5,6 +5,7 @@ with Client("http://127.0.0.1:8000") as client:
     tree = Tree.from_bytes(client.tree_file(job.tree_id))
 """
 
+import os
 import time
 import uuid
 from collections.abc import Callable, Mapping
@@ -14,9 +15,9 @@ from typing import Any, Self
 from urllib.parse import quote
 
 import httpx
-from preclassifier.summary import TreeSummary
 
 from glyphsieve_io import InputError
+from preclassifier.summary import TreeSummary
 from workers import FontSummary, Job
 
 __all__ = ["Client", "ServiceError"]
@@ -27,6 +28,7 @@ RETRY_SECONDS = 1.0
 TIMEOUT = httpx.Timeout(300, connect=10)
 TRANSIENT = (HTTPStatus.BAD_GATEWAY, HTTPStatus.SERVICE_UNAVAILABLE, HTTPStatus.GATEWAY_TIMEOUT)
 LOOPBACK_HOSTS = ("127.0.0.1", "::1", "localhost")
+KEY_VARIABLE = "GLYPHSIEVE_API_KEY"
 
 
 class ServiceError(Exception):
@@ -40,14 +42,20 @@ class ServiceError(Exception):
 class Client:
     """Once it has reached the service, it rides out an outage of up to `patience_seconds`.
 
-    That is safe because every request that it makes can be repeated.
+    That is safe because every request that it makes can be repeated. `api_key` defaults to the
+    variable GLYPHSIEVE_API_KEY.
     """
 
-    def __init__(self, url: str, *, patience_seconds: float = 60) -> None:
+    def __init__(
+        self, url: str, *, api_key: str | None = None, patience_seconds: float = 60
+    ) -> None:
         base = _parse_url(url)
         # A proxy named in the environment could not reach this machine's loopback.
         self._http = httpx.Client(
-            base_url=base, timeout=TIMEOUT, trust_env=base.host not in LOOPBACK_HOSTS
+            base_url=base,
+            headers=_authorization(os.environ.get(KEY_VARIABLE) if api_key is None else api_key),
+            timeout=TIMEOUT,
+            trust_env=base.host not in LOOPBACK_HOSTS,
         )
         self._address = str(base.copy_with(userinfo=b""))
         self._patience_seconds = patience_seconds
@@ -150,6 +158,14 @@ def _parse_url(url: str) -> httpx.URL:
     if parsed.scheme not in ("http", "https") or not parsed.host:
         raise refusal
     return parsed
+
+
+def _authorization(api_key: str | None) -> dict[str, str]:
+    key = (api_key or "").strip()
+    # HTTPX would quote a bad header, and so the key, in its error.
+    if not (key.isascii() and key.isprintable()):
+        raise InputError(f"An API key is one line of printable ASCII. Check {KEY_VARIABLE}.")
+    return {"Authorization": f"Bearer {key}"} if key else {}
 
 
 def _segment(text: str) -> str:

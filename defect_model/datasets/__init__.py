@@ -1,0 +1,6 @@
+"""Real labelled glyphs: the dataset type, and the readers of the files that people keep them in."""
+
+from defect_model.datasets.dataset import Dataset
+from defect_model.datasets.npz import dataset_from_bytes, dataset_to_bytes, read_npz_dataset
+
+__all__ = ["Dataset", "dataset_from_bytes", "dataset_to_bytes", "read_npz_dataset"]

@@ -1,0 +1,157 @@
+"""Labelled glyph images in memory."""
+
+import hashlib
+import json
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from defect_model.bitmaps import Bitmaps, binarize, offsets_of
+from glyphsieve_io import InputError, to_grey
+from glyphsieve_io.limits import check_limit
+
+# Room for a class name such as "Japanese_(katakana)/character12", and none for a line of text.
+MAX_LABEL_LENGTH = 100
+_ID_DIGITS = 16
+_BYTES_PER_CHARACTER = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Grey images of single glyphs, each in the frame it came in: 0 is ink and 255 is paper.
+
+    A glyph's group is its page or writer, or "" where that is unknown. `is_test` marks the rows
+    that the dataset's makers set aside for testing.
+    """
+
+    greys: Bitmaps
+    labels: NDArray[np.str_]
+    groups: NDArray[np.str_]
+    is_test: NDArray[np.bool_]
+
+    @classmethod
+    def of(
+        cls,
+        images: Sequence[Image.Image | NDArray[Any]],
+        labels: Sequence[str],
+        groups: Sequence[str] | None = None,
+        is_test: Sequence[bool] | None = None,
+    ) -> Self:
+        """A dataset of Pillow images or grey arrays with dark ink."""
+        return cls.of_greys(Bitmaps.of([to_grey(i) for i in images]), labels, groups, is_test)
+
+    @classmethod
+    def of_greys(
+        cls,
+        greys: Bitmaps,
+        labels: Sequence[str],
+        groups: Sequence[str] | None = None,
+        is_test: Sequence[bool] | None = None,
+    ) -> Self:
+        """As `of`, for images that are in one batch already."""
+        count = len(greys)
+        groups = [""] * count if groups is None else groups
+        is_test = [False] * count if is_test is None else is_test
+        for name, column in (("labels", labels), ("groups", groups), ("test marks", is_test)):
+            if len(column) != count:
+                raise InputError(
+                    f"There are {count:,} images and {len(column):,} {name}. Give one per image."
+                )
+        tidy = {label: tidy_label(label) for label in set(labels)}
+        label_column = _text_column([tidy[label] for label in labels])
+        return cls(greys, label_column, _text_column(groups), np.array(is_test, np.bool_))
+
+    @classmethod
+    def joined(cls, datasets: Sequence["Dataset"]) -> Self:
+        """The glyphs of one or more datasets, in order. Groups of one name become one group."""
+        heights = np.concatenate([dataset.greys.heights for dataset in datasets])
+        widths = np.concatenate([dataset.greys.widths for dataset in datasets])
+        pixels = np.concatenate([dataset.greys.pixels for dataset in datasets])
+        return cls(
+            Bitmaps(pixels, offsets_of(heights * widths), heights, widths),
+            _text_column([label for dataset in datasets for label in dataset.labels.tolist()]),
+            _text_column([group for dataset in datasets for group in dataset.groups.tolist()]),
+            np.concatenate([dataset.is_test for dataset in datasets]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def image(self, index: int) -> NDArray[np.uint8]:
+        """One glyph, as a view that must not be written to."""
+        return self.greys[index]
+
+    def images(self) -> list[NDArray[np.uint8]]:
+        return [self.greys[index] for index in range(len(self))]
+
+    def bitmaps(self) -> Bitmaps:
+        """Every glyph in two levels, thresholded as a lookup does it."""
+        return binarize(self.images(), "dark")
+
+    def take(self, rows: NDArray[Any] | Sequence[int] | slice) -> Self:
+        """The dataset of some rows, given as indices, a mask or a slice."""
+        indices = np.arange(len(self))[rows]
+        greys = Bitmaps.of([self.greys[index] for index in indices.tolist()])
+        return type(self)(greys, self.labels[indices], self.groups[indices], self.is_test[indices])
+
+    @cached_property
+    def symbols(self) -> list[str]:
+        """The distinct labels, in the order of their code points."""
+        return sorted(set(self.labels.tolist()))
+
+    @cached_property
+    def repeats(self) -> NDArray[np.bool_]:
+        """Which rows have the label and the very pixels of an earlier row.
+
+        Compressors of scans replace similar glyphs by copies of one, and a copy is no new evidence.
+        """
+        first: dict[tuple[str, int, bytes], int] = {}
+        repeats = np.zeros(len(self), np.bool_)
+        for row, label in enumerate(self.labels.tolist()):
+            image = self.greys[row]
+            digest = hashlib.blake2b(image.tobytes(), digest_size=16).digest()
+            repeats[row] = first.setdefault((label, image.shape[1], digest), row) != row
+        return repeats
+
+    @cached_property
+    def id(self) -> str:
+        """A hash of the content, whatever files it was read from."""
+        text = json.dumps([self.labels.tolist(), self.groups.tolist()])
+        digest = hashlib.sha256(text.encode())
+        for sizes in (self.greys.heights, self.greys.widths):
+            digest.update(sizes.astype("<i8").tobytes())
+        digest.update(self.is_test.tobytes())
+        digest.update(np.ascontiguousarray(self.greys.pixels).data)
+        return digest.hexdigest()[:_ID_DIGITS]
+
+
+def tidy_label(label: str) -> str:
+    """The label as alphabets spell it: composed, and with no white space round it."""
+    if not isinstance(label, str):
+        raise InputError(f"The label {label!r} is not text. Give every label as a string.")
+    tidy = unicodedata.normalize("NFC", label.strip())
+    if not tidy or "\0" in tidy:
+        raise InputError(f"The label {label!r} is blank or not text. Give every glyph its symbol.")
+    if len(tidy) > MAX_LABEL_LENGTH:
+        raise InputError(
+            f"The label that starts {tidy[:20]!r} has over {MAX_LABEL_LENGTH} characters. "
+            "Label single glyphs, not lines of text."
+        )
+    return tidy
+
+
+def _text_column(texts: Sequence[str]) -> NDArray[np.str_]:
+    distinct = set(texts)
+    # Every row is as wide as the longest, so one long name could cost gigabytes.
+    size = _BYTES_PER_CHARACTER * len(texts) * max(map(len, distinct), default=0)
+    check_limit("max_archive_bytes", size, "the size in bytes of the dataset's labels")
+    for text in distinct:
+        if any("\ud800" <= character <= "\udfff" for character in text):
+            raise InputError(f"The name {text!a} is not valid Unicode. Rename it in UTF-8.")
+    return np.array(texts, np.str_)

@@ -5,6 +5,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from workers.failure_curve import CurvePoint
+
 Status = Literal["queued", "running", "succeeded", "uncertified", "failed", "cancelled"]
 
 
@@ -20,6 +22,9 @@ class Progress(BaseModel):
     stage_fraction: float = Field(default=0, description="Share of this stage done, 0 to 1.")
     eta_seconds: float | None = Field(
         default=None, description="Time left in this stage, once that can be judged."
+    )
+    failure_curve: list[CurvePoint] = Field(
+        default=[], description="Samples and failures, by how many samples their class had had."
     )
     history: list[tuple[int, int]] = Field(
         default=[],

@@ -1,5 +1,15 @@
 """One module for each resource. A new one is added to `ROUTERS`."""
 
-from service.api.routes import fonts, health, jobs, lookup, samples, trees
+from service import console
+from service.api.routes import cleanup, fonts, health, jobs, lookup, samples, trees
 
-ROUTERS = (jobs.router, trees.router, lookup.router, fonts.router, samples.router, health.router)
+ROUTERS = (
+    jobs.router,
+    trees.router,
+    lookup.router,
+    cleanup.router,
+    fonts.router,
+    samples.router,
+    health.router,
+    console.router,
+)

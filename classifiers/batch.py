@@ -1,0 +1,113 @@
+"""Glyphs on their way to a recogniser, in whichever form it asks for."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from defect_model.bitmaps import Bitmaps, Polarity, binarize
+from glyphsieve_io import InputError
+from preclassifier.cleanup import Glyphs, clean
+from preclassifier.features import extract
+
+Grey = NDArray[np.uint8]
+
+
+class Batch:
+    """Some images. Each form is made once, so a tree and a recogniser share the work."""
+
+    def __init__(self, images: Sequence[Grey], polarity: Polarity = "dark") -> None:
+        self._images = images
+        self._polarity = polarity
+
+    def __len__(self) -> int:
+        return len(self._images)
+
+    @cached_property
+    def greys(self) -> Sequence[Grey]:
+        """The images at their own sizes, with dark ink on light paper."""
+        if self._polarity == "dark":
+            return self._images
+        return [
+            ~image if self._has_light_ink(index) else image
+            for index, image in enumerate(self._images)
+        ]
+
+    @cached_property
+    def bitmaps(self) -> Bitmaps:
+        return binarize(self._images, self._polarity)
+
+    @cached_property
+    def glyphs(self) -> Glyphs:
+        """The ink that is left after clean-up."""
+        return clean(self.bitmaps)
+
+    @cached_property
+    def features(self) -> NDArray[np.uint8]:
+        """The features that trees test, a row for each image."""
+        return extract(self.glyphs)
+
+    @property
+    def statuses(self) -> NDArray[np.uint8]:
+        """The `Status` of each image, which is 0 if it holds one glyph."""
+        return self.glyphs.statuses
+
+    def take(self, indexes: NDArray[np.intp]) -> "Batch":
+        return Batch([self._images[index] for index in indexes.tolist()], self._polarity)
+
+    def _has_light_ink(self, index: int) -> bool:
+        if self._polarity == "light":
+            return True
+        image, ink = self._images[index].ravel(), self.bitmaps[index].ravel()
+        return bool(image[ink.argmax()] > image[ink.argmin()])
+
+
+class GeneratedBatch(Batch):
+    """Images that are bilevel already."""
+
+    def __init__(self, bitmaps: Bitmaps) -> None:
+        self.bitmaps = bitmaps
+
+    def __len__(self) -> int:
+        return len(self.bitmaps)
+
+    @cached_property
+    def greys(self) -> Sequence[Grey]:
+        return [self.bitmaps.image(index) for index in range(len(self))]
+
+    def take(self, indexes: NDArray[np.intp]) -> Self:
+        return type(self)(Bitmaps.of([self.bitmaps[index] for index in indexes.tolist()]))
+
+
+class AttributeBatch(Batch):
+    """Rows of numbers that were measured elsewhere, in place of images."""
+
+    def __init__(self, rows: NDArray[np.float64]) -> None:
+        self.rows = rows
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def greys(self) -> Sequence[Grey]:
+        raise _needs_images()
+
+    @cached_property
+    def bitmaps(self) -> Bitmaps:
+        raise _needs_images()
+
+    @property
+    def statuses(self) -> NDArray[np.uint8]:
+        return np.zeros(len(self), np.uint8)
+
+    def take(self, indexes: NDArray[np.intp]) -> Self:
+        return type(self)(self.rows[indexes])
+
+
+def _needs_images() -> InputError:
+    return InputError(
+        "Only difference boosting reads rows of attributes, and it does so without a tree. "
+        "Give images."
+    )

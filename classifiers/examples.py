@@ -1,0 +1,128 @@
+"""Labelled glyphs to learn from or to be measured on."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from classifiers.batch import AttributeBatch, Batch, GeneratedBatch, Grey
+from defect_model import Source
+from glyphsieve_io import InputError
+from preclassifier.contents import GlyphClass
+
+Progress = Callable[[float], None]
+Labels = NDArray[np.int32]
+
+# Enough to hide the cost of a call; few enough that a network's activations stay small.
+BATCH_SIZE = 512
+NO_FONT = ""
+_PURPOSE = "recogniser"
+
+
+def no_progress(fraction: float) -> None:
+    """The progress callback of a caller that does not watch."""
+
+
+def part_of(progress: Progress, start: float, end: float) -> Progress:
+    """A callback for a step that takes the whole from `start` to `end`."""
+    return lambda fraction: progress(start + (end - start) * fraction)
+
+
+@dataclass(frozen=True, eq=False)
+class Examples:
+    """Glyph i is of the class `classes[labels[i]]`. Generated glyphs are drawn when needed."""
+
+    classes: tuple[GlyphClass, ...]
+    labels: Labels
+    _read: Callable[[], Iterator[Batch]]
+
+    @classmethod
+    def of_images(cls, images: Sequence[Grey], symbols: Sequence[str]) -> Self:
+        """From 2-D uint8 arrays of any size, with dark ink."""
+        starts = range(0, len(images), BATCH_SIZE)
+        return cls(
+            *_number(symbols, len(images)),
+            lambda: (Batch(images[start : start + BATCH_SIZE]) for start in starts),
+        )
+
+    @classmethod
+    def of_attributes(cls, rows: NDArray[np.float64], symbols: Sequence[str]) -> Self:
+        """From a row of numbers for each glyph."""
+        starts = range(0, len(rows), BATCH_SIZE)
+        return cls(
+            *_number(symbols, len(rows)),
+            lambda: (AttributeBatch(rows[start : start + BATCH_SIZE]) for start in starts),
+        )
+
+    @classmethod
+    def generated(cls, sources: Sequence[Source], count: int, purpose: str = _PURPOSE) -> Self:
+        """`count` samples of each source. Another `purpose` gives independent ones."""
+
+        def read() -> Iterator[Batch]:
+            for source in sources:
+                sampler = source.open()
+                for start in range(0, count, sampler.batch):
+                    samples = sampler.draw(purpose, start, min(sampler.batch, count - start))
+                    yield GeneratedBatch(samples.bitmaps)
+
+        classes = tuple(GlyphClass(source.font, source.symbol) for source in sources)
+        return cls(classes, np.repeat(np.arange(len(sources), dtype=np.int32), count), read)
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def batches(self) -> Iterator[Batch]:
+        """Every glyph, in order."""
+        return self._read()
+
+    def encode(
+        self, encoder: Callable[[Batch], NDArray[Any]], progress: Progress = no_progress
+    ) -> tuple[NDArray[Any], Labels]:
+        """The rows that `encoder` makes of the glyphs, and their labels. Blanks are left out."""
+        rows, readable, done = [], [], 0
+        for batch in self.batches():
+            readable.append(batch.statuses == 0)
+            rows.append(encoder(batch)[readable[-1]])
+            done += len(batch)
+            progress(done / len(self))
+        if not sum(map(len, rows)):
+            raise InputError(
+                "None of the examples holds a glyph. Give images with one glyph in each."
+            )
+        return np.concatenate(rows), self.labels[np.concatenate(readable)]
+
+    def by_symbol(self) -> Self:
+        """The same glyphs, with the fonts of each symbol made one class."""
+        classes, numbers = _number([symbol for _, symbol in self.classes], len(self.classes))
+        return replace(self, classes=classes, labels=numbers[self.labels])
+
+    def where(self, wanted: NDArray[np.bool_]) -> Self:
+        """Some of the glyphs, with the classes unchanged."""
+
+        def read() -> Iterator[Batch]:
+            start = 0
+            for batch in self.batches():
+                indexes = np.flatnonzero(wanted[start : start + len(batch)])
+                start += len(batch)
+                if len(indexes):
+                    yield batch.take(indexes)
+
+        return replace(self, labels=self.labels[wanted], _read=read)
+
+    def split(self, share: float, seed: int) -> tuple[Self, Self]:
+        """The rest, and a random `share` of the glyphs."""
+        held = np.random.default_rng(seed).permutation(len(self)) < round(share * len(self))
+        return self.where(~held), self.where(held)
+
+
+def _number(symbols: Sequence[str], expected: int) -> tuple[tuple[GlyphClass, ...], Labels]:
+    if len(symbols) != expected:
+        raise InputError(
+            f"There are {expected:,} glyphs and {len(symbols):,} labels. Give one label for each."
+        )
+    names = [str(symbol) for symbol in symbols]
+    numbers = {name: number for number, name in enumerate(sorted(set(names)))}
+    labels = np.array([numbers[name] for name in names], np.int32)
+    return tuple(GlyphClass(NO_FONT, name) for name in numbers), labels

@@ -44,6 +44,10 @@ class Model(ABC):
     samples_per_class: ClassVar[int] = 100
 
     @classmethod
+    def check(cls, settings: Any) -> None:  # noqa: B027
+        """Raise InputError if this installation cannot train the method."""
+
+    @classmethod
     @abstractmethod
     def train(cls, examples: Examples, settings: Any, progress: Progress) -> Self:
         """Learn. Call `progress` every second or so: an exception from it cancels the work."""

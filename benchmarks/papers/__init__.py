@@ -1,0 +1,1 @@
+"""Our figures beside those of the papers. Each module here has the `rows` of one paper."""

@@ -29,7 +29,12 @@ services:
 
   api:
     <<: *glyphsieve
-    command: serve --host 0.0.0.0 --port 8000 --workers 0
+    command: serve --host 0.0.0.0 --port 8000 --workers 0 --allow-no-api-key
+    environment:
+      GLYPHSIEVE_REDIS_URL: redis://redis:6379/0
+      GLYPHSIEVE_API_KEY: ${GLYPHSIEVE_API_KEY:-}
+      GLYPHSIEVE_ALLOWED_HOSTS: api
+    # Published on loopback alone, which is why no key is needed. Set one before you widen this.
     ports:
       - "127.0.0.1:8000:8000"
     healthcheck:

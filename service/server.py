@@ -1,5 +1,6 @@
 """Running the API on a socket: in the foreground, or in a thread of a program that uses it."""
 
+import ipaddress
 import socket
 import threading
 from collections.abc import Iterator
@@ -8,18 +9,24 @@ from contextlib import contextmanager
 import uvicorn
 
 from glyphsieve_io import InputError
-from service.api import create_app
+from service.api import Access, create_app
 from service.launcher import launch
+from service.settings import Settings, load_settings
 
 LOOPBACK = "127.0.0.1"
 # A slow client must not hold up Ctrl-C for longer than this.
 SHUTDOWN_SECONDS = 5
 
 
-def listen(host: str, port: int) -> socket.socket:
+def listen(host: str, port: int, *, beyond_loopback: bool = False) -> socket.socket:
     """Take the port first, so that a taken one is refused before anything else has started."""
     try:
         family, _, _, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        if not (beyond_loopback or ipaddress.ip_address(address[0]).is_loopback):
+            raise InputError(
+                f"On {host}, other machines could use this service. Set GLYPHSIEVE_API_KEY, or "
+                "give --allow-no-api-key if something else keeps strangers out."
+            )
         listener = socket.create_server(address, family=family)
     except (OSError, UnicodeError) as error:
         raise InputError(
@@ -36,16 +43,20 @@ def url_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def run_api(redis_url: str, listener: socket.socket) -> None:
+def run_api(redis_url: str, listener: socket.socket, settings: Settings) -> None:
     """Serve until SIGINT or SIGTERM."""
-    _server(redis_url).run([listener])
+    _server(redis_url, settings).run([listener])
 
 
 @contextmanager
-def background_api(redis_url: str) -> Iterator[str]:
-    """Serve on a free loopback port until the block ends. Yields the URL, usable at once."""
+def background_api(redis_url: str, *, api_key: str | None = None) -> Iterator[str]:
+    """Serve on a free loopback port until the block ends. Yields the URL, usable at once.
+
+    With no `api_key`, GLYPHSIEVE_API_KEY applies.
+    """
+    settings = load_settings(api_key=api_key)
     with listen(LOOPBACK, 0) as listener:
-        url, server = url_of(listener), _server(redis_url)
+        url, server = url_of(listener), _server(redis_url, settings)
         thread = threading.Thread(target=server.run, args=([listener],), name="api", daemon=True)
         thread.start()
         try:
@@ -65,10 +76,11 @@ def private_service(workers: int | None = None) -> Iterator[str]:
         yield url
 
 
-def _server(redis_url: str) -> uvicorn.Server:
+def _server(redis_url: str, settings: Settings) -> uvicorn.Server:
+    host_names = [settings.host, *settings.allowed_hosts.replace(",", " ").split()]
     # Polling would drown the jobs' log in access lines; /metrics counts the requests.
     config = uvicorn.Config(
-        create_app(redis_url),
+        create_app(redis_url, Access(settings.api_key, host_names)),
         log_config=None,
         access_log=False,
         timeout_graceful_shutdown=SHUTDOWN_SECONDS,

@@ -1,6 +1,7 @@
 """Settings from GLYPHSIEVE_* variables. An option on the command line overrides its variable."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any, Literal
 
@@ -29,6 +30,9 @@ class Settings(BaseSettings):
     data_dir: Path = Field(default_factory=_default_data_dir)
     redis_url: str | None = Field(default=None, repr=False)  # It may hold a password.
     url: str | None = None
+    api_key: str | None = Field(default=None, repr=False)
+    allow_no_api_key: bool = False
+    allowed_hosts: str = ""  # names, with commas between them
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
 
     @field_validator("log_level", mode="before")
@@ -42,6 +46,14 @@ class Settings(BaseSettings):
         if url is not None and not url.startswith(("redis://", "rediss://", "unix://")):
             raise ValueError("write it as redis://HOST:PORT/DB, rediss://... or unix:///PATH")
         return url
+
+    @field_validator("api_key")
+    @classmethod
+    def _fits_a_header(cls, key: str | None) -> str | None:
+        # A key read from a file or a secret store often ends in a line break.
+        if key is not None and not re.fullmatch(r"[!-~]+", key := key.strip()):
+            raise ValueError("use only ASCII letters, digits and punctuation, with no spaces")
+        return key
 
 
 def load_settings(**options: Any) -> Settings:

@@ -3,9 +3,16 @@
 Imports wait until a fixture is used, so tests of the algorithms load no server code.
 """
 
+import os
 from contextlib import closing
 
 import pytest
+
+
+def pytest_configure():
+    """A developer's own settings must neither change a test nor point it at their service."""
+    for name in [name for name in os.environ if name.startswith("GLYPHSIEVE_")]:
+        del os.environ[name]
 
 
 @pytest.fixture(scope="session")

@@ -7,6 +7,7 @@ from importlib.metadata import version
 from fastapi import FastAPI
 
 from service.api import problems
+from service.api.access import PROBES, Access, Guard
 from service.api.bodies import BodyLimit
 from service.api.metrics import MeasureRequests, Metrics
 from service.api.routes import ROUTERS
@@ -19,7 +20,7 @@ its file. Errors are RFC 9457 problem documents.
 """
 
 
-def create_app(redis_url: str) -> FastAPI:
+def create_app(redis_url: str, access: Access) -> FastAPI:
     """The API over one Redis. It keeps no state of its own, so any number may run."""
     store, metrics = Store(redis_url), Metrics()
 
@@ -33,6 +34,7 @@ def create_app(redis_url: str) -> FastAPI:
         version=version("glyphsieve"),
         description=DESCRIPTION,
         lifespan=lifespan,
+        docs_url=None,  # The console has a reference page that loads nothing from the internet.
         redoc_url=None,
         responses=problems.RESPONSES,
         generate_unique_id_function=lambda route: route.name,
@@ -42,5 +44,17 @@ def create_app(redis_url: str) -> FastAPI:
         app.include_router(router)
     problems.install(app)
     app.add_middleware(BodyLimit)
+    app.add_middleware(Guard, access=access)
     app.add_middleware(MeasureRequests, metrics=metrics)
+    if access.api_key is not None:
+        _declare_key(app)
     return app
+
+
+def _declare_key(app: FastAPI) -> None:
+    """Say in the OpenAPI document what `Guard` demands, for clients generated from it."""
+    document = app.openapi()  # FastAPI keeps this object and serves it
+    document["components"]["securitySchemes"] = {"apiKey": {"type": "http", "scheme": "bearer"}}
+    document["security"] = [{"apiKey": []}]
+    for path in PROBES:
+        document["paths"][path]["get"]["security"] = []

@@ -25,6 +25,10 @@ def serve(
         ),
     ] = None,
     redis_url: options.RedisUrl = None,
+    allow_no_api_key: Annotated[
+        bool,
+        Option("--allow-no-api-key", help="Listen beyond loopback without GLYPHSIEVE_API_KEY."),
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Run the API, workers and an embedded Redis until Ctrl-C.
@@ -32,6 +36,7 @@ def serve(
     \b
     Examples:
       glyphsieve serve
+      GLYPHSIEVE_API_KEY=$(cat key.txt) glyphsieve serve --host 0.0.0.0
       glyphsieve serve --redis-url redis://127.0.0.1:6379/0 --workers 0
     """
     from service.launcher import launch
@@ -40,12 +45,18 @@ def serve(
     from workers import Store
 
     settings = load_settings(
-        host=host, port=port, workers=workers, data_dir=data_dir, redis_url=redis_url
+        host=host,
+        port=port,
+        workers=workers,
+        data_dir=data_dir,
+        redis_url=redis_url,
+        allow_no_api_key=allow_no_api_key or None,
     )
     start_logging(settings.log_level)
+    may_be_reached = settings.api_key is not None or settings.allow_no_api_key
     with (
         suppress(KeyboardInterrupt),
-        listen(settings.host, settings.port) as listener,
+        listen(settings.host, settings.port, beyond_loopback=may_be_reached) as listener,
         launch(
             workers=settings.workers,
             data_dir=settings.data_dir,
@@ -62,4 +73,4 @@ def serve(
             data = "your Redis" if settings.redis_url else settings.data_dir
             print(f"Serving on {url} (API reference: {url}/docs)")
             print(f"Workers: {len(stack.workers)}. Data: {data}. Ctrl-C stops.", flush=True)
-        run_api(stack.redis_url, listener)
+        run_api(stack.redis_url, listener, settings)

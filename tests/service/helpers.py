@@ -17,9 +17,10 @@ TINY_JOB = {"fonts": ["termes-regular"], "alphabet": "ox", "target_error": 0.05,
 
 
 @contextmanager
-def connect(redis_url):
+def connect(redis_url, api_key=None):
+    """An API of its own over this Redis, and a client that sends no key."""
     with (
-        background_api(redis_url) as url,
+        background_api(redis_url, api_key=api_key) as url,
         httpx.Client(base_url=url, timeout=120, trust_env=False) as http,
     ):
         yield http

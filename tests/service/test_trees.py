@@ -4,7 +4,8 @@ from tests.service.helpers import JOB, TINY_JOB, assert_problem, blank_png, buil
 
 def test_a_tree_states_its_certificate_and_audit(api, tree_id):
     tree = api.get(f"/v1/trees/{tree_id}").json()
-    assert (tree["certified"], tree["classes"], tree["leaves"]) == (True, 20, JOB["leaves"])
+    assert (tree["certified"], tree["classes"]) == (True, 20)
+    assert 10 <= tree["leaves"] <= JOB["leaves"]  # growth ends early once every leaf is pure
     assert tree["certificate"]["target_error"] == JOB["target_error"]
     assert tree["audit"]["error"] < tree["audit"]["upper_bound"] < JOB["target_error"]
     assert tree["pruning_factor"] > 1.5

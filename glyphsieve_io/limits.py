@@ -20,6 +20,7 @@ class Limits:
     max_glyph_pixels: int = 1024  # Pixels per em: 245 points at 300 ppi.
     max_samples_per_class: int = 1_000_000_000
     max_dataset_glyphs: int = 5_000_000
+    max_dataset_pixels: int = 500_000_000  # A stored dataset must fit one Redis value.
     max_queued_jobs: int = 1000
 
 

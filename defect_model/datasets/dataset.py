@@ -34,6 +34,9 @@ class Dataset:
     labels: NDArray[np.str_]
     groups: NDArray[np.str_]
     is_test: NDArray[np.bool_]
+    #: The files that it was read from, and what was left out of them. Neither is part of `id`.
+    names: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -129,6 +132,11 @@ class Dataset:
         digest.update(self.is_test.tobytes())
         digest.update(np.ascontiguousarray(self.greys.pixels).data)
         return digest.hexdigest()[:_ID_DIGITS]
+
+
+def check_size(glyphs: int, pixels: int) -> None:
+    check_limit("max_dataset_glyphs", glyphs, "the number of glyphs in the dataset")
+    check_limit("max_dataset_pixels", pixels, "the number of pixels in the dataset")
 
 
 def tidy_label(label: str) -> str:

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from defect_model.bitmaps import MID_GREY, Bitmaps, Polarity, offsets_of
-from defect_model.datasets.dataset import Dataset
+from defect_model.datasets.dataset import Dataset, check_size
 from glyphsieve_io import InputError, pack_arrays, read_npz, unpack_arrays
-from glyphsieve_io.limits import check_limit
 
 FORMAT = "glyphsieve-dataset"
 VERSION = 1
@@ -73,7 +72,7 @@ def _fixed(images: NDArray[Any]) -> Bitmaps:
         images = images.squeeze(3 if images.shape[3] == 1 else 1)
     if images.ndim != 3 or 0 in images.shape[1:]:
         raise InputError(f"The array `images` has the shape {images.shape}. {_LAYOUTS}")
-    check_glyph_count(len(images))
+    check_size(len(images), images.size)
     heights, widths = (np.full(len(images), side, np.int64) for side in images.shape[1:])
     return Bitmaps(_to_8_bits(images.ravel()), offsets_of(heights * widths), heights, widths)
 
@@ -81,7 +80,7 @@ def _fixed(images: NDArray[Any]) -> Bitmaps:
 def _ragged(arrays: Arrays) -> Bitmaps:
     pixels, *indices = (arrays[name] for name in _RAGGED)
     if pixels.ndim == 1 and all(a.ndim == 1 and a.dtype.kind in "iu" for a in indices):
-        check_glyph_count(max(len(indices[0]) - 1, len(indices[1]), len(indices[2])))
+        check_size(max(len(indices[0]) - 1, len(indices[1]), len(indices[2])), pixels.size)
         offsets, heights, widths = (array.astype(np.int64) for array in indices)
         if (
             len(heights) == len(widths)
@@ -95,10 +94,6 @@ def _ragged(arrays: Arrays) -> Bitmaps:
         "The arrays `pixels`, `offsets`, `heights` and `widths` do not fit together. Glyph i must "
         "be pixels[offsets[i]:offsets[i + 1]], of heights[i] x widths[i] values."
     )
-
-
-def check_glyph_count(count: int) -> None:
-    check_limit("max_dataset_glyphs", count, "the number of glyphs in the dataset")
 
 
 def _to_8_bits(pixels: NDArray[Any]) -> NDArray[np.uint8]:

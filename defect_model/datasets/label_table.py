@@ -1,0 +1,78 @@
+"""The metadata.csv of an image folder, as programs and spreadsheets save it."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from glyphsieve_io import InputError
+
+# The headings that are understood for each column, the preferred one first.
+_FILE = ("file_name", "filename", "file", "path", "image")
+_LABEL = ("symbol", "label", "text")
+_GROUP = ("group", "writer", "page")
+_SPLIT = ("split",)
+_DELIMITERS = ",;\t|"
+# A title, or Excel's "sep=;", may stand above the header.
+_HEADER_WITHIN = 20
+
+
+class LabelRow(NamedTuple):
+    line: int
+    file: str
+    label: str
+    group: str
+    split: str
+
+
+def parse_label_table(text: str) -> Iterator[LabelRow]:
+    """Each row under the header, without the empty ones."""
+    lines = io.StringIO(text, newline="\n")
+    above, delimiter, header = _find_header(lines)
+    columns = [_column(header, names) for names in (_FILE, _LABEL, _GROUP, _SPLIT)]
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line = above + 1
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            if any(cells) and _headings(row) != header:
+                values = ["" if c is None or c >= len(cells) else cells[c] for c in columns]
+                if any(cells[len(header) :]) or any("\n" in row[c] for c in _within(columns, row)):
+                    raise csv.Error("its cells do not match the header")
+                yield LabelRow(line, *values)
+            line = above + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"Line {line} is not valid CSV: {error}. Put a label such as {delimiter!r} between "
+            'double quotes, and write a double quote as """".'
+        ) from None
+
+
+def _within(columns: list[int | None], row: list[str]) -> list[int]:
+    return [column for column in columns if column is not None and column < len(row)]
+
+
+def _find_header(lines: io.StringIO) -> tuple[int, str, list[str]]:
+    """The number of the header's line, the delimiter and the headings. Reads no further."""
+    for number, line in enumerate(islice(lines, _HEADER_WITHIN), 1):
+        for delimiter in _DELIMITERS:
+            start = line[: csv.field_size_limit()]
+            header = _headings(
+                next(csv.reader([start], delimiter=delimiter, skipinitialspace=True))
+            )
+            if None not in (_column(header, _FILE), _column(header, _LABEL)):
+                return number, delimiter, header
+    raise InputError(
+        f"It has no header that names a file column ({', '.join(_FILE)}) and a label column "
+        f"({', '.join(_LABEL)}). Start it with the line file_name,symbol."
+    )
+
+
+def _headings(row: list[str]) -> list[str]:
+    return [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in row]
+
+
+def _column(header: list[str], names: tuple[str, ...]) -> int | None:
+    return next((header.index(name) for name in names if name in header), None)

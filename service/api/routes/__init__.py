@@ -1,7 +1,7 @@
 """One module for each resource. A new one is added to `ROUTERS`."""
 
 from service import console
-from service.api.routes import cleanup, fonts, health, jobs, lookup, samples, trees
+from service.api.routes import cleanup, fonts, health, jobs, lookup, presets, samples, trees
 
 ROUTERS = (
     jobs.router,
@@ -10,6 +10,7 @@ ROUTERS = (
     cleanup.router,
     fonts.router,
     samples.router,
+    presets.router,
     health.router,
     console.router,
 )

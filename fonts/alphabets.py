@@ -19,6 +19,15 @@ _WITHOUT_INK = regex.compile(f"[{_BLANK}]*")
 _SPACE_OR_CONTROL = regex.compile(r"[\p{White_Space}\p{Cc}]")
 # Blanks stand alone, so that a mark after a space is a symbol of its own.
 _CLUSTER = regex.compile(rf"[{_BLANK}]|\X")
+# Invisible characters that never change a shape, such as the soft hyphen and direction marks.
+# The exceptions are joiners, variation selectors, Hangul fillers and the tags of flags.
+_IDLE = regex.compile(
+    r"(?![\u200c\u200d\ufe00-\ufe0d\U000e0020-\U000e01ef\u180b-\u180f\u115f\u1160])"
+    r"\p{Default_Ignorable_Code_Point}"
+)
+_JOINERS = "\u200c\u200d"
+# At the edge of a symbol, a joiner acts only on cursive letters and on the virama.
+_JOINABLE = regex.compile(r"[\p{Joining_Type=D}\p{Joining_Type=R}\p{ccc=9}]")
 _UNDECODED = regex.compile(r"[\ud800-\udfff]")
 
 
@@ -42,6 +51,9 @@ def parse_alphabet(spec: str | Sequence[str]) -> Alphabet:
         if _WITHOUT_INK.fullmatch(typed):
             inkless.append(typed)
             continue
+        if (visible := _without_idle_characters(typed)) != typed:
+            inkless += [character for character in typed if character not in visible]
+            typed = visible
         symbol = unicodedata.normalize("NFC", typed)
         _check_symbol(symbol)
         if len(typed) == len(symbol) == 1 and typed != symbol:
@@ -77,6 +89,12 @@ def name_symbols(symbols: Sequence[str], most: int = _MAX_NAMED_SYMBOLS) -> str:
     ]
     rest = len(distinct) - len(names)
     return ", ".join(names) + (f" and {rest:,} more" if rest else "")
+
+
+def _without_idle_characters(typed: str) -> str:
+    """Pasted text carries these along, and each would make a second class of one shape."""
+    visible: str = _IDLE.sub("", typed)
+    return visible.strip(_LAYOUT if _JOINABLE.search(visible) else _LAYOUT + _JOINERS)
 
 
 def _check_symbol(symbol: str) -> None:

@@ -89,8 +89,9 @@ def _read_array(member: IO[bytes], entry: zipfile.ZipInfo) -> NDArray[Any]:
     # NumPy allocates whatever the header asks for, so hold it to the size that was checked.
     if math.prod(shape) * dtype.itemsize != entry.file_size - member.tell():
         raise ValueError(f"the shape of {entry.filename!r} does not match its size")
-    # An array can be empty, and still so long on one axis that a loop over it never ends.
-    check_limit("max_archive_bytes", max(shape, default=0), f"the length of {entry.filename!r}")
+    # An array can be empty, and still so long that a loop over it never ends.
+    length = math.prod(side or 1 for side in shape)
+    check_limit("max_archive_bytes", length, f"the length of {entry.filename!r}")
     member.seek(0)
     array: NDArray[Any] = npy.read_array(member, allow_pickle=False)
     return array

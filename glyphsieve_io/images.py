@@ -15,6 +15,8 @@ _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "PPM", "WEBP", "GIF", "JPEG2000")
 _CURE = "Give a PNG, JPEG, JPEG 2000, TIFF, BMP, PBM, PGM, PPM, GIF or WebP file."
 _WHITE = 255
 _WHITE_16_BIT = 65535
+# Scanners and cameras put 10, 12 or 14 bits in a 16-bit file without scaling them.
+_SENSOR_WHITES = tuple(2**bits - 1 for bits in (1, 8, 10, 12, 14, 16))
 _TIFF_PHOTOMETRIC, _MIN_IS_WHITE = 262, 0
 # Colours under the visible pixels that differ by no more than this are one ink.
 _ONE_INK_SPREAD = 32
@@ -40,7 +42,7 @@ def to_grey(image: Image.Image | NDArray[Any]) -> NDArray[np.uint8]:
     """A 2-D array from 0 (black) to 255 (white), of a Pillow image or an array.
 
     An array is (height, width), or has 1 to 4 channels last: grey or RGB, then alpha. Booleans
-    and other types than uint8 have white at 1, 255 or 65,535: the least that fits the values.
+    and other types than uint8 have white at 1, 255 or up to 65,535: the least depth that fits.
     """
     if isinstance(image, Image.Image):
         _check_size(image.height, image.width)
@@ -114,11 +116,8 @@ def _to_8_bits(array: NDArray[Any]) -> NDArray[np.uint8]:
         raise InputError(
             f"The image has values from {low:g} to {high:g}. Scale them to 0 (black) to 255."
         )
-    if high <= 1:
-        white = 1
-    elif high <= _WHITE:
-        white = _WHITE
-    else:
-        white = _WHITE_16_BIT
+    # Without contrast, a low level is dark ink in a deep file, not paper in a shallow one.
+    whites = _SENSOR_WHITES if low < high / 2 else (1, _WHITE, _WHITE_16_BIT)
+    white = next(white for white in whites if high <= white)
     levels: NDArray[np.uint8] = np.rint(array * np.float32(_WHITE / white)).astype(np.uint8)
     return levels

@@ -14,6 +14,7 @@ _BYTE_ORDER_MARKS = (
 )
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _DOS_END_OF_FILE = "\x1a"
+_CONTROLS = bytes(set(range(0x20)) - set(b"\t\n\r\x1a"))
 
 
 def decode_text(data: bytes, name: str, encoding: str | None = None) -> str:
@@ -24,14 +25,16 @@ def decode_text(data: bytes, name: str, encoding: str | None = None) -> str:
     """
     marked = next((codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     stated = marked or encoding
+    if not stated and _is_unmarked_utf_16(data):
+        raise InputError(f"{name} seems to be UTF-16 without a byte-order mark. Save it as UTF-8.")
     try:
         text = data.decode(stated or _unmarked_encoding(data))
-    except LookupError:
+    except UnicodeDecodeError as error:
+        raise InputError(_undecodable(name, error, stated)) from None
+    except (LookupError, ValueError):
         raise InputError(
             f"{encoding!r} is not a known text encoding. Name one such as utf-8 or cp1252."
         ) from None
-    except UnicodeDecodeError as error:
-        raise InputError(_undecodable(name, error, stated)) from None
     if "\0" in text:
         raise InputError(f"{name} is not a text file: it holds zero bytes. Save it as UTF-8 text.")
     text = text.lstrip("\ufeff").removesuffix(_DOS_END_OF_FILE)
@@ -44,12 +47,20 @@ def _unmarked_encoding(data: bytes) -> str:
         return "utf-8"
     readings = {codec: data.decode(codec, "replace") for codec in _WIDE_ENCODINGS}
     valid = [codec for codec, text in readings.items() if not {"\0", "\ufffd"} & set(text)]
-    # Read in the wrong byte order, digits, spaces and line ends turn into other scripts.
-    return max(
-        valid,
-        key=lambda codec: (codec.startswith("utf-32"), sum(map(str.isascii, readings[codec]))),
-        default="utf-8",
-    )
+
+    def plausibility(codec: str) -> tuple[bool, int, int]:
+        """In the wrong byte order, line ends, spaces and digits turn into other scripts."""
+        text = readings[codec]
+        layout = sum(map(text.count, " \r\n"))
+        return codec.startswith("utf-32"), layout, len(text.encode("ascii", "ignore"))
+
+    return max(valid, key=plausibility, default="utf-8")
+
+
+def _is_unmarked_utf_16(data: bytes) -> bool:
+    """Greek, Cyrillic or Indic letters alone: valid UTF-8 too, but full of control characters."""
+    controls = len(data) - len(data.translate(None, _CONTROLS))
+    return b"\0" not in data and len(data) % 2 == 0 and 3 * controls >= len(data) > 0
 
 
 def _undecodable(name: str, error: UnicodeDecodeError, stated: str | None) -> str:

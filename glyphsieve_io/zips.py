@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import PureWindowsPath
+from typing import IO, Any, cast
 
 from glyphsieve_io.errors import InputError, blaming_input
 from glyphsieve_io.limits import check_limit
@@ -14,6 +15,18 @@ _EARLIEST_ZIP_TIME = (1980, 1, 1, 0, 0, 0)
 _UNIX = 3
 # zipfile unpacks bzip2 and LZMA without a bound on the output, so a false size would get past us.
 _BOUNDED_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+_DIRECTORY_RECORD = b"PK\1\2"
+
+
+class _BoundedZip(zipfile.ZipFile):
+    """Unpacks no more of a member than its stated size, which is the size that was checked."""
+
+    def open(self, name: str | zipfile.ZipInfo, *args: Any, **kwargs: Any) -> IO[bytes]:
+        entry = name if isinstance(name, zipfile.ZipInfo) else self.getinfo(name)
+        member: Any = super().open(entry, *args, **kwargs)
+        # A plain read() inflates up to MAX_N bytes, a gibibyte, before it looks at that size.
+        member.MAX_N = entry.file_size + 1
+        return cast("IO[bytes]", member)
 
 
 def zip_entry(name: str, *, compress: bool = True) -> zipfile.ZipInfo:
@@ -31,7 +44,7 @@ def open_zip(data: bytes, kind: str = "zip archive") -> Iterator[zipfile.ZipFile
     problem = f"This is not a readable {kind}: it is damaged, cut short or another kind of file"
     with (
         blaming_input(problem, "Fetch or save it again."),
-        zipfile.ZipFile(io.BytesIO(data)) as archive,
+        _BoundedZip(io.BytesIO(data)) as archive,
     ):
         entries = archive.infolist()
         unpacked = sum(entry.file_size for entry in entries)
@@ -44,6 +57,8 @@ def open_zip(data: bytes, kind: str = "zip archive") -> Iterator[zipfile.ZipFile
 
 
 def _check_entry(entry: zipfile.ZipInfo, kind: str) -> None:
+    if _DIRECTORY_RECORD in entry.comment:  # zipfile would lose those members in silence.
+        raise zipfile.BadZipFile("a comment runs over the list of members")
     path = PureWindowsPath(entry.filename)  # Knows both separators, and drive letters.
     if path.anchor or ".." in path.parts:
         raise InputError(

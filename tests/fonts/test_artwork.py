@@ -127,7 +127,10 @@ def test_a_conjunct_is_shaped_by_the_fonts_rules():
 )
 def test_what_cannot_be_drawn_rightly_is_refused_by_name(shapes, symbol, cause):
     face = face_of(shapes)
-    for attempt in (lambda: draw_artwork(face, symbol, 50), lambda: select_classes([face], [symbol])):
+    for attempt in (
+        lambda: draw_artwork(face, symbol, 50),
+        lambda: select_classes([face], [symbol]),
+    ):
         with pytest.raises(InputError, match=rf"U\+{ord(symbol[0]):04X}.*{cause}"):
             attempt()
 

@@ -87,7 +87,9 @@ def test_no_cut_or_changed_byte_gives_other_values():
         assert (meta, as_lists(arrays)) == (META, as_lists(ARRAYS)), position
 
 
-@pytest.mark.parametrize(("shape", "descr"), [((10**12,), "<f8"), ((10**15, 0), "<f8"), ((10**9, 10**9), "<U0")])
+@pytest.mark.parametrize(
+    ("shape", "descr"), [((10**12,), "<f8"), ((10**15, 0), "<f8"), ((10**9, 10**9), "<U0")]
+)
 def test_a_header_cannot_ask_for_more_than_the_file_holds(shape, descr):
     header = io.BytesIO()
     npy.write_array_header_1_0(header, {"descr": descr, "fortran_order": False, "shape": shape})

@@ -26,7 +26,7 @@ def test_any_text_with_a_mark_reads_back(text, data):
 
 
 @pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
-@pytest.mark.parametrize("text", ["абв", "अआइ", "あいう"])
+@pytest.mark.parametrize("text", ["абв", "अआइ", "אבג"])
 def test_utf_16_without_a_mark_or_any_ascii_is_not_misread_as_utf_8(text, encoding):
     with pytest.raises(InputError, match="UTF-16"):
         decode_text(text.encode(encoding), "alphabet.txt")

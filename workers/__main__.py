@@ -5,6 +5,6 @@ import os
 
 from workers import run_worker
 
-logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s %(message)s")
+logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
 logging.getLogger("glyphsieve").setLevel(os.environ.get("GLYPHSIEVE_LOG_LEVEL", "INFO").upper())
 run_worker(os.environ["GLYPHSIEVE_REDIS_URL"])

@@ -26,11 +26,6 @@ class Progress(BaseModel):
     failure_curve: list[CurvePoint] = Field(
         default=[], description="Samples and failures, by how many samples their class had had."
     )
-    history: list[tuple[int, int]] = Field(
-        default=[],
-        description="Running totals of (samples, failures), thinned to a few hundred points. "
-        "Left empty in lists of jobs.",
-    )
 
 
 class JobClass(BaseModel):
@@ -57,6 +52,9 @@ class Job(BaseModel):
     )
     warnings: list[str] = []
     error: str | None = None
+    waiting: str | None = Field(
+        default=None, description="Why an unfinished job cannot advance at present, and the cure."
+    )
     request: dict[str, Any] = Field(description="The fields that the request set.")
     created_at: datetime
     started_at: datetime | None = None

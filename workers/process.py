@@ -13,7 +13,7 @@ def run_worker(redis_url: str) -> None:
     """Run jobs from this Redis until SIGINT or SIGTERM. Call it from the main thread."""
     if not hasattr(os, "fork"):
         raise InputError("A worker needs Linux or macOS. On Windows, use Docker Compose or WSL.")
-    from workers.engine.worker import work  # needs modules that Windows lacks
+    from workers.engine.loop import work  # needs modules that Windows lacks
 
     with contextlib.suppress(KeyboardInterrupt, SystemExit):
         work(redis_url, _KINDS)

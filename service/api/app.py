@@ -22,7 +22,8 @@ its file. Errors are RFC 9457 problem documents.
 
 def create_app(redis_url: str, access: Access) -> FastAPI:
     """The API over one Redis. It keeps no state of its own, so any number may run."""
-    store, metrics = Store(redis_url), Metrics()
+    store = Store(redis_url)
+    metrics = Metrics(store)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:

@@ -1,16 +1,21 @@
-"""What one API process counts, for Prometheus."""
+"""Prometheus metrics: what one API process counts, and what the store has counted."""
 
 import time
+from collections.abc import Iterable, Iterator, Mapping
 from http import HTTPMethod, HTTPStatus
 
-from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
+from prometheus_client import CollectorRegistry, Counter, Histogram, Metric
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
+from prometheus_client.registry import Collector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from workers import UNAVAILABLE, Store
 
 
 class Metrics:
     """Has a registry of its own, so that two applications can live in one process."""
 
-    def __init__(self) -> None:
+    def __init__(self, store: Store) -> None:
         self.registry = registry = CollectorRegistry()
         self.requests = Histogram(
             "glyphsieve_http_request_duration_seconds",
@@ -19,11 +24,45 @@ class Metrics:
             registry=registry,
         )
         self.lookups = Counter("glyphsieve_lookups", "Images looked up.", registry=registry)
-        self.redis_up = Gauge("glyphsieve_redis_up", "1 if Redis answers.", registry=registry)
-        self.workers = Gauge("glyphsieve_workers", "Live workers.", registry=registry)
-        self.unfinished_jobs = Gauge(
-            "glyphsieve_unfinished_jobs", "Jobs queued or running.", registry=registry
+        registry.register(_StoreCollector(store))
+
+
+class _StoreCollector(Collector):
+    """Read from Redis at each scrape, so these cover every worker and survive a restart."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def collect(self) -> Iterable[Metric]:
+        try:
+            metrics = list(self._read())
+        except UNAVAILABLE:
+            metrics = []  # absent, and not zero or stale
+        return [
+            GaugeMetricFamily("glyphsieve_redis_up", "1 if Redis answers.", bool(metrics)),
+            *metrics,
+        ]
+
+    def _read(self) -> Iterator[Metric]:
+        health, jobs = self._store.health, self._store.jobs
+        totals = health.totals()
+        yield GaugeMetricFamily("glyphsieve_workers", "Live workers.", health.count_workers())
+        yield GaugeMetricFamily(
+            "glyphsieve_unfinished_jobs", "Jobs queued or running.", jobs.count_unfinished()
         )
+        yield CounterMetricFamily(
+            "glyphsieve_samples", "Samples drawn in population.", totals.samples
+        )
+        yield CounterMetricFamily("glyphsieve_tasks", "Tasks finished.", totals.tasks)
+        yield _counter_by("status", "glyphsieve_ended_jobs", "Jobs ended.", totals.ended_jobs)
+        yield _counter_by("kind", "glyphsieve_task_setbacks", "Tasks cut short.", totals.setbacks)
+
+
+def _counter_by(label: str, name: str, description: str, counts: Mapping[str, int]) -> Metric:
+    family = CounterMetricFamily(name, description, labels=[label])
+    for value, count in counts.items():
+        family.add_metric([value], count)
+    return family
 
 
 class MeasureRequests:

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from service.cli import options
-from service.cli.output import print_json, start_logging
+from service.cli.output import print_json, start_logging, warn
 
 
 def serve(
@@ -66,6 +66,7 @@ def serve(
     ):
         with closing(Store(stack.redis_url)) as store:
             store.check()
+            warn(store.health.risks())
         url = url_of(listener)
         if as_json:
             print_json({"url": url, "workers": len(stack.workers)})

@@ -20,7 +20,7 @@ from workers import JobRequest, Store, submit
 
 with launch(workers=1, data_dir=pathlib.Path(sys.argv[1])) as stack:
     store = Store(stack.redis_url)
-    while not store.count_workers():
+    while not store.health.count_workers():
         time.sleep(0.1)
     job = submit(store, JobRequest(alphabet="ab", leaves=2, target_error=1e-7))
     while store.jobs.get(job.id).status == "queued":
@@ -70,8 +70,8 @@ def test_damaged_data_are_reported_and_left_alone(tmp_path):
 def test_workers_join_a_given_redis_and_leave_it_running(idle_redis_url):
     with closing(Store(idle_redis_url)) as store:
         with launch(workers=1, redis_url=idle_redis_url) as stack:
-            wait_until(lambda: store.count_workers() == 1)
-        assert (stack.redis, stack.workers[0].deaths, store.count_workers()) == (None, 0, 0)
+            wait_until(lambda: store.health.count_workers() == 1)
+        assert (stack.redis, stack.workers[0].deaths, store.health.count_workers()) == (None, 0, 0)
 
 
 @pytest.mark.parametrize("signal_number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])

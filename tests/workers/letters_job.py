@@ -11,7 +11,7 @@ import time
 from fonts import Face
 from glyphsieve_io import InputError
 from workers.engine.kind import JobKind
-from workers.engine.worker import work
+from workers.engine.loop import work
 from workers.store.jobs import JobDraft
 from workers.store.tasks import Continue, Publish
 

@@ -26,10 +26,11 @@ def fan_out(store, tasks):
 
 
 def lapse_leases_and_reconcile(store, job_id):
-    key = keys.of_job(job_id)[1]
+    key = keys.tasks(job_id)
     for index, record in store.redis.hgetall(key).items():
         store.redis.hset(key, index, json.dumps({**json.loads(record), "deadline": 0}))
     store.redis.delete(keys.RECONCILED)
+    store.redis.set(keys.WATCHED, 1)
     return store.tasks.reconcile()
 
 
@@ -55,9 +56,9 @@ def test_a_task_delivered_twice_runs_and_counts_once(idle_store):
 
 def test_only_a_ticket_that_has_vanished_is_issued_again(idle_store):
     job = idle_store.jobs.create(draft("word"))
-    assert lapse_leases_and_reconcile(idle_store, job.id) == []
+    assert lapse_leases_and_reconcile(idle_store, job.id) == {}
     lost = next_task(idle_store)
-    assert lapse_leases_and_reconcile(idle_store, job.id) == [job.id]
+    assert lapse_leases_and_reconcile(idle_store, job.id) == {job.id: "retried"}
     assert next_task(idle_store) == lost
     assert next_task(idle_store) is None
 
@@ -84,19 +85,6 @@ def test_a_cancelled_job_publishes_nothing(idle_store):
     assert keys_of(idle_store, job.id) == {"job"}
 
 
-def test_the_history_stays_short_and_keeps_its_start(idle_store):
-    job_id = fan_out(idle_store, 1)
-    task = next_task(idle_store)
-    idle_store.tasks.claim(task)
-    for step in range(1, 601):
-        idle_store.redis.hdel(keys.job(job_id), "history_at")  # as if time had passed
-        idle_store.tasks.report(task, {"samples": step * 10**9, "failures": step})
-    history = idle_store.jobs.get(job_id).progress.history
-    assert 128 <= len(history) <= 256
-    assert (history[0], history[-1]) == ((10**9, 1), (600 * 10**9, 600))
-    assert history == sorted(set(history))
-
-
 @pytest.mark.parametrize("seed", range(4))
 def test_counts_are_exact_and_never_fall_whatever_is_lost(idle_store, seed):
     rng, tasks, shards = random.Random(seed), idle_store.tasks, 15
@@ -107,7 +95,7 @@ def test_counts_are_exact_and_never_fall_whatever_is_lost(idle_store, seed):
         samples = job.progress.samples
         task = next_task(idle_store, f"worker {rng.random()}")
         if task is None:
-            assert lapse_leases_and_reconcile(idle_store, job_id) == [job_id]
+            assert lapse_leases_and_reconcile(idle_store, job_id) == {job_id: "retried"}
             continue
         fate = rng.choice(["lost ticket", "killed", "stopped", "done", "done"])
         if fate != "lost ticket" and tasks.claim(task):

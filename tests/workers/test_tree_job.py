@@ -37,7 +37,6 @@ def test_a_job_publishes_a_certified_tree_and_accounts_for_its_samples(store, bu
     assert progress.classes_done == progress.classes_total == 20
     assert progress.samples == sum(row.samples for row in tree.class_reports())
     assert progress.failures == sum(row.failures for row in tree.class_reports())
-    assert progress.history[-1] == (progress.samples, progress.failures)
     assert keys_of(store, built.id) == {"job"}
 
 
@@ -81,7 +80,7 @@ def test_an_uploaded_font_reaches_the_workers_through_redis(store):
 def test_progress_is_live_and_cancel_frees_the_workers(store):
     endless = submit(store, JobRequest(**{**SMALL, "target_error": 1e-7}))
     try:
-        wait_until(lambda: len(store.jobs.get(endless.id).progress.history) > 2)
+        wait_until(lambda: store.jobs.get(endless.id).progress.samples)
         running = store.jobs.get(endless.id)
     finally:
         cancelled = cancel(store, endless.id)

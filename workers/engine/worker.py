@@ -4,22 +4,23 @@ import contextlib
 import os
 import signal
 import time
+import uuid
 from collections.abc import Mapping
 from resource import struct_rusage
 from types import FrameType
 
 from redis.client import Pipeline
-from redis.exceptions import AuthenticationError
 from rq import Queue, Worker
 from rq.executions import Execution
 from rq.job import Job as Ticket
 from rq.serializers import JSONSerializer
 
-from glyphsieve_io import InputError
 from workers.engine.kind import JobKind
 from workers.engine.runner import Runner, current_runner, log
+from workers.engine.spare import Spare
 from workers.lifeline import die_with
-from workers.store import UNAVAILABLE, Store
+from workers.store import Store
+from workers.store.health import SPARE_SUFFIX
 from workers.store.tasks import Task
 
 # Also the longest that a cancelled task runs on, if it never reports progress.
@@ -29,17 +30,19 @@ _IDLE_SECONDS = 2
 # RQ's record of a killed worker, and so the count of workers, lapses after this long.
 _PRESENCE_SECONDS = 15
 _RQ_CLEANUP_SECONDS = 30
-# A task outlives a Redis restart of this length. After a longer one it is begun again.
-_PATIENCE_SECONDS = 30
-_RECONNECT_SECONDS = 1
+# A shard ends sooner than this, so a job behind one has not long to wait.
+_LONG_TASK_SECONDS = 3
+# A spare gives up a task after this long, which bounds the work that is done twice.
+_SPARE_TASK_SECONDS = 30
 
 
 class LeaseWorker(Worker):
     """The parent renews the lease, so a kernel that holds the GIL cannot lose it."""
 
-    def __init__(self, store: Store, kinds: Mapping[str, JobKind]) -> None:
+    def __init__(self, store: Store, kinds: Mapping[str, JobKind], name: str) -> None:
         super().__init__(
             [store.tasks.queue],
+            name,
             connection=store.redis,
             serializer=JSONSerializer,
             job_monitoring_interval=_HEARTBEAT_SECONDS,
@@ -48,6 +51,7 @@ class LeaseWorker(Worker):
         self._tasks = store.tasks
         self._runner = Runner(store, kinds, self.name)
         self._next_look = 0.0
+        self._task_started = 0.0
 
     @property
     def dequeue_timeout(self) -> int:
@@ -61,11 +65,12 @@ class LeaseWorker(Worker):
         super().heartbeat(_PRESENCE_SECONDS, pipeline)
         if not self.is_horse and time.monotonic() >= self._next_look:
             self._next_look = time.monotonic() + _HEARTBEAT_SECONDS
-            for job_id in self._tasks.reconcile():
-                log.warning("job=%s had lost a task", job_id)
+            for job_id, fate in self._tasks.reconcile().items():
+                log.warning("job=%s %s: a worker or a ticket had vanished", job_id, fate)
 
     def execute_job(self, job: Ticket, queue: Queue) -> None:
         self._runner.preload(self._task(job))
+        self._task_started = time.monotonic()
         super().execute_job(job, queue)
 
     def main_work_horse(self, job: Ticket, queue: Queue) -> None:
@@ -88,7 +93,9 @@ class LeaseWorker(Worker):
         code = os.waitstatus_to_exitcode(ret_val or 0)
         how = signal.strsignal(-code) if code < 0 else f"exit status {code}"
         cause = f"its process died ({how}); it may have run out of memory or met a damaged font"
-        self._tasks.release(self._task(job), "stopped" if self._stop_requested else "lost", cause)
+        task = self._task(job)
+        log.info("%s was cut off (%s)", task, how)
+        self._runner.release(task, "stopped" if self._stop_requested else "lost", cause)
 
     def kill_horse(self, sig: signal.Signals = signal.SIGKILL) -> None:
         """RQ signals the child's group, which just after the fork is still the worker's own."""
@@ -113,41 +120,52 @@ class LeaseWorker(Worker):
     def stop_requested(self) -> bool:
         return self._stop_requested
 
+    @property
+    def _task_seconds(self) -> float:
+        return time.monotonic() - self._task_started
+
     def _task(self, ticket: Ticket) -> Task:
         job_id, stage, index = ticket.args
         return Task(job_id, stage, index, self.name)
 
 
-def work(redis_url: str, kinds: Mapping[str, JobKind]) -> None:
-    """Run tasks until SIGINT or SIGTERM, through any outage of Redis."""
-    _wait_for_redis(redis_url)
-    for kind in kinds.values():
-        kind.warm_up()
-    while not _work_while_connected(redis_url, kinds):
-        time.sleep(_RECONNECT_SECONDS)
-        _wait_for_redis(redis_url)
+class MainWorker(LeaseWorker):
+    """Takes tickets in their order. Beside a long task, it runs a spare for neglected jobs."""
 
+    def __init__(self, store: Store, kinds: Mapping[str, JobKind]) -> None:
+        super().__init__(store, kinds, uuid.uuid4().hex)
+        self._spare = Spare(lambda: SpareWorker(store, kinds).work(logging_level="ERROR"))
 
-def _work_while_connected(redis_url: str, kinds: Mapping[str, JobKind]) -> bool:
-    """Return whether the worker was asked to stop."""
-    worker = None
-    with contextlib.closing(Store(redis_url, patience_seconds=_PATIENCE_SECONDS)) as store:
+    def execute_job(self, job: Ticket, queue: Queue) -> None:
         try:
-            worker = LeaseWorker(store, kinds)
-            log.info("worker %s is ready (pid %d)", worker.name, os.getpid())
-            worker.work(logging_level="ERROR")
-        except UNAVAILABLE as error:
-            log.warning("Redis is out of service: %s", error)
-    return worker is not None and worker.stop_requested
+            super().execute_job(job, queue)
+        finally:
+            self._spare.dismiss()
+
+    def maintain_heartbeats(self, job: Ticket, execution: Execution) -> None:
+        super().maintain_heartbeats(job, execution)
+        long_task = self._task_seconds > _LONG_TASK_SECONDS
+        if long_task and not self._spare.running and self._tasks.neglected():
+            self._spare.start()
 
 
-def _wait_for_redis(redis_url: str) -> None:
-    with contextlib.closing(Store(redis_url)) as store:
-        while True:
-            try:
-                return store.check()
-            except AuthenticationError as error:
-                raise InputError(f"Redis refused the password in its URL: {error}") from error
-            except UNAVAILABLE as error:
-                log.warning("waiting for Redis: %s", error)
-                time.sleep(_RECONNECT_SECONDS)
+class SpareWorker(LeaseWorker):
+    """Takes only the tickets of neglected jobs, and ends when there is none."""
+
+    def __init__(self, store: Store, kinds: Mapping[str, JobKind]) -> None:
+        super().__init__(store, kinds, uuid.uuid4().hex + SPARE_SUFFIX)
+
+    def dequeue_job_and_maintain_ttl(
+        self, timeout: int | None, max_idle_time: int | None = None
+    ) -> tuple[Ticket, Queue] | None:
+        queue = self._tasks.queue
+        while ticket := self._tasks.neglected():
+            if queue.remove(ticket):  # or else another worker was quicker
+                return ticket, queue
+        return None
+
+    def maintain_heartbeats(self, job: Ticket, execution: Execution) -> None:
+        if self._task_seconds > _SPARE_TASK_SECONDS:
+            self._runner.release(self._task(job), "overstayed", "")
+            self.kill_horse()
+        super().maintain_heartbeats(job, execution)

@@ -2,12 +2,11 @@
 
 from typing import cast
 
-from rq import worker_registration
-
 from workers.errors import Conflict
 from workers.store import keys
 from workers.store.connection import UNAVAILABLE, connect
 from workers.store.faces import Fonts, FontSummary
+from workers.store.health import Health
 from workers.store.jobs import Jobs
 from workers.store.scripts import Scripts
 from workers.store.tasks import Tasks
@@ -26,7 +25,8 @@ class Store:
     def __init__(self, redis_url: str, *, patience_seconds: float = 0) -> None:
         self.redis = connect(redis_url, patience_seconds)
         scripts = Scripts(self.redis)
-        self.jobs = Jobs(self.redis, scripts)
+        self.health = Health(self.redis, scripts.queue)
+        self.jobs = Jobs(self.redis, scripts, self.health)
         self.tasks = Tasks(self.redis, scripts)
         self.trees = Trees(self.redis)
         self.fonts = Fonts(self.redis)
@@ -35,19 +35,13 @@ class Store:
         """Raise unless Redis answers and its data are laid out as this release expects."""
         found = cast("bytes | None", self.redis.get(keys.SCHEMA))
         if found is None:
-            self.redis.set(keys.SCHEMA, keys.SCHEMA_VERSION, nx=True)
+            self.health.check_writable()  # which records the version
         elif found != str(keys.SCHEMA_VERSION).encode():
             raise Conflict(
                 f"This Redis holds glyphsieve data of schema {found.decode(errors='replace')}, "
                 f"and this release reads schema {keys.SCHEMA_VERSION}. Run the release that "
                 "wrote the data, or use another database."
             )
-
-    def count_workers(self) -> int:
-        """Workers that have lately been heard from."""
-        # Not rq.Worker.all, which would raise this client's socket timeout to seven minutes.
-        registered = worker_registration.get_keys(queue=self.tasks.queue)
-        return self.redis.exists(*registered) if registered else 0
 
     def close(self) -> None:
         self.redis.close()

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 
+from workers.failure_curve import failure_curve
 from workers.job import Job, Progress
 
 # Counters are integers, so a task's share of its work is counted in millionths.
@@ -41,5 +42,5 @@ def _progress(fields: Mapping[str, str], now: float) -> Progress:
         **counts,
         stage_fraction=fraction,
         eta_seconds=eta,
-        history=json.loads(fields.get("history", "[]")),
+        failure_curve=failure_curve(counts),
     )

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,9 +14,12 @@ from glyphsieve_io.limits import limits
 from workers.errors import Conflict, NotFound, QueueFull
 from workers.job import Job
 from workers.store import keys
+from workers.store.health import Health
 from workers.store.index import newest_ids, remove
 from workers.store.job_record import read_job
 from workers.store.scripts import Scripts
+
+log = logging.getLogger("glyphsieve.jobs")
 
 _IDEMPOTENCY_SECONDS = 24 * 60 * 60
 _ID_BYTES = 8
@@ -37,9 +41,10 @@ class JobDraft:
 class Jobs:
     """Every job, from its creation until it is deleted."""
 
-    def __init__(self, redis: Redis, scripts: Scripts) -> None:
+    def __init__(self, redis: Redis, scripts: Scripts, health: Health) -> None:
         self._redis = redis
         self._scripts = scripts
+        self._health = health
 
     def create(self, draft: JobDraft, idempotency_key: str | None = None) -> Job:
         """Queue a job, or return the one that this key has already made."""
@@ -70,7 +75,8 @@ class Jobs:
                 "end, cancel one, or raise GLYPHSIEVE_MAX_QUEUED_JOBS."
             )
         if verdict == "missing":
-            raise Conflict("A font or tree that the job needs has just been deleted. Add it again.")
+            raise Conflict("Something that the job needs has just been deleted. Add it again.")
+        log.info("job=%s queued: kind=%s classes=%d", job_id, draft.kind, draft.classes_total)
         return self.get(job_id)
 
     def made_by(self, idempotency_key: str | None, request: Mapping[str, Any]) -> Job | None:
@@ -105,6 +111,7 @@ class Jobs:
         """Stop a job. One that has already ended is returned as it is."""
         if not self.get(job_id).finished:
             self._scripts.run("cancel", job_id)
+            log.info("job=%s cancelled", job_id)
         return self.get(job_id)
 
     def delete(self, job_id: str) -> None:
@@ -112,6 +119,7 @@ class Jobs:
         if not self.get(job_id).finished:
             raise Conflict(f"Job {job_id} has not ended. Cancel it first.")
         remove(self._redis, keys.JOBS, job_id, keys.job(job_id))
+        log.info("job=%s deleted", job_id)
 
     def _read(self, job_ids: Sequence[str]) -> list[Job]:
         pipeline = self._redis.pipeline(transaction=False)
@@ -119,14 +127,16 @@ class Jobs:
         for job_id in job_ids:
             pipeline.hgetall(keys.job(job_id))
         (seconds, microseconds), *records = pipeline.execute()
-        return [read_job(record, seconds + microseconds / 1e6) for record in records if record]
+        jobs = [read_job(record, seconds + microseconds / 1e6) for record in records if record]
+        if unfinished := [job for job in jobs if not job.finished]:
+            obstacle = self._health.obstacle()
+            for job in unfinished:
+                job.waiting = obstacle
+        return jobs
 
     def list(self, offset: int = 0, limit: int | None = None) -> Sequence[Job]:
-        """Jobs, newest first, without their histories."""
-        jobs = self._read(newest_ids(self._redis, keys.JOBS, offset, limit))
-        for job in jobs:
-            job.progress.history = []
-        return jobs
+        """Jobs, newest first."""
+        return self._read(newest_ids(self._redis, keys.JOBS, offset, limit))
 
 
 def _fingerprint(request: Mapping[str, Any]) -> str:

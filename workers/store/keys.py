@@ -11,6 +11,8 @@
 | uses:ID             | set    | keys of the stored items that the job needs               |
 | idempotency:DIGEST  | hash   | the job that an idempotency key made; expires             |
 | reconciled          | string | exists for a moment after a sweep for lost tasks          |
+| watched             | string | exists while such sweeps have followed without a gap      |
+| totals              | hash   | counts of ended jobs, tasks, setbacks and samples         |
 | shelf:NOUN          | zset   | ids of the trees (fonts, ...) by time of creation         |
 | item:NOUN:ID        | hash   | `summary` (JSON) and `data` of one tree (font, ...)       |
 
@@ -27,6 +29,8 @@ SCHEMA = _PREFIX + "schema"
 JOBS = _PREFIX + "jobs"
 ACTIVE_JOBS = _PREFIX + "jobs:active"
 RECONCILED = _PREFIX + "reconciled"
+WATCHED = _PREFIX + "watched"
+TOTALS = _PREFIX + "totals"
 
 
 def _key(*parts: str) -> str:
@@ -38,6 +42,10 @@ def job(job_id: str) -> str:
     return _key("job", job_id)
 
 
+def tasks(job_id: str) -> str:
+    return _key("tasks", job_id)
+
+
 def scratch(job_id: str) -> str:
     return _key("scratch", job_id)
 
@@ -47,8 +55,8 @@ def uses(job_id: str) -> str:
 
 
 def of_job(job_id: str) -> list[str]:
-    """The first five KEYS of every script that starts with lua/prelude.lua."""
-    return [job(job_id), _key("tasks", job_id), scratch(job_id), uses(job_id), ACTIVE_JOBS]
+    """The first six KEYS of every script that starts with lua/prelude.lua."""
+    return [job(job_id), tasks(job_id), scratch(job_id), uses(job_id), ACTIVE_JOBS, TOTALS]
 
 
 def idempotency(key: str) -> str:

@@ -1,5 +1,6 @@
 """Running the Lua scripts that change a job, and queueing the tasks that they offer."""
 
+import contextlib
 import json
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -10,6 +11,7 @@ from rq import Queue
 from rq.serializers import JSONSerializer
 
 from workers.store import keys
+from workers.store.connection import UNAVAILABLE
 
 # Named and not imported: the store lies below the engine.
 _TASK_FUNCTION = "workers.engine.runner.run_task"
@@ -48,7 +50,9 @@ class Scripts:
             args=[json.dumps({"job": job_id, **arguments}), *pairs],
         )
         if tickets:
-            self._enqueue(job_id, tickets)
+            # The change is made and must be reported as made. The reconciler issues lost tickets.
+            with contextlib.suppress(*UNAVAILABLE):
+                self._enqueue(job_id, tickets)
         return str(verdict.decode())
 
     def _enqueue(self, job_id: str, tickets: list[tuple[bytes, bytes, int]]) -> None:

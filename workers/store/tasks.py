@@ -6,18 +6,22 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, cast
 
 from redis import Redis
+from rq.job import Job as Ticket
 
 from workers.store import keys
-from workers.store.scripts import Scripts
+from workers.store.scripts import Scripts, lua_source
 from workers.store.shelf import Item
 
 # refused: bad input, never retried. error: an exception. lost: the process died.
 # stopped: the worker was asked to stop, which is never held against the task.
-Setback = Literal["refused", "error", "lost", "stopped"]
+# overstayed: too long for a spare worker, so for the rest of its stage the job waits its turn.
+Setback = Literal["refused", "error", "lost", "stopped", "overstayed"]
 
 # A task that reports nothing for this long has hung, in a rasteriser perhaps.
 STALL_SECONDS = 15 * 60
 _RECONCILE_MILLISECONDS = 2000
+# Longer than the time between two sweeps, and shorter than a lease.
+_WATCH_MILLISECONDS = 6000
 
 
 @dataclass(frozen=True)
@@ -92,22 +96,35 @@ class Tasks:
             )
         return verdict == "ok"
 
-    def release(self, task: Task, setback: Setback, cause: str) -> None:
-        """Hand back an unfinished task, to be tried again or to fail its job."""
+    def release(self, task: Task, setback: Setback, cause: str) -> bool:
+        """Hand back an unfinished task to be tried again. False if that has failed its job."""
         # Lua's JSON reader refuses a lone surrogate.
         cause = cause.encode(errors="backslashreplace").decode()
-        self._run("release", task, setback=setback, cause=cause)
+        return self._run("release", task, setback=setback, cause=cause) != "failed"
 
-    def reconcile(self) -> list[str]:
-        """Offer lost tasks again, and name their jobs. Of all callers, one every 2 s does so."""
+    def reconcile(self) -> dict[str, str]:
+        """Offer lost tasks again. Of all callers, one every 2 s does so.
+
+        Returns the jobs that had lost one, each as "retried" or "failed".
+        """
         if not self._redis.set(keys.RECONCILED, 1, nx=True, px=_RECONCILE_MILLISECONDS):
-            return []
+            return {}
+        # After an outage of Redis every lease has lapsed. Live workers get one turn to renew.
+        if not self._redis.set(keys.WATCHED, 1, px=_WATCH_MILLISECONDS, get=True):
+            return {}
         active = cast("set[bytes]", self._redis.smembers(keys.ACTIVE_JOBS))
-        return [
-            job_id
+        verdicts = {
+            job_id: self._scripts.run("reconcile", job_id, more_keys=[self.queue.key])
             for job_id in map(bytes.decode, active)
-            if self._scripts.run("reconcile", job_id, more_keys=[self.queue.key]) != "ok"
-        ]
+        }
+        return {job_id: verdict for job_id, verdict in verdicts.items() if verdict != "ok"}
+
+    def neglected(self) -> Ticket | None:
+        """The first waiting ticket of a job that no worker serves, and that may be a small one."""
+        ticket_id = self._redis.register_script(lua_source("neglected"))(
+            keys=[self.queue.key, keys.ACTIVE_JOBS], args=[keys.job(""), keys.tasks("")]
+        )
+        return None if ticket_id is None else self.queue.fetch_job(ticket_id.decode())
 
     def kind_of(self, job_id: str) -> str | None:
         kind = cast("bytes | None", self._redis.hget(keys.job(job_id), "kind"))

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 
 from service.api.parameters import TheMetrics, TheStore
 from service.api.problems import RETRY_AFTER
-from workers import UNAVAILABLE, Conflict
+from workers import Conflict
 
 router = APIRouter(tags=["health"])
 
@@ -34,17 +34,11 @@ def check_ready(store: TheStore) -> Ready:
     try:
         store.check()
     except Conflict as error:
-        raise HTTPException(status.HTTP_503_SERVICE_UNAVAILABLE, str(error), RETRY_AFTER) from error
-    return Ready(workers=store.count_workers())
+        raise HTTPException(status.HTTP_503_SERVICE_str(error), RETRY_AFTER) from error
+    return Ready(workers=store.health.count_workers())
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
-def get_metrics(store: TheStore, metrics: TheMetrics) -> PlainTextResponse:
+def get_metrics(metrics: TheMetrics) -> PlainTextResponse:
     """Prometheus metrics. They are served while Redis is down too."""
-    try:
-        metrics.workers.set(store.count_workers())
-        metrics.unfinished_jobs.set(store.jobs.count_unfinished())
-        metrics.redis_up.set(1)
-    except UNAVAILABLE:
-        metrics.redis_up.set(0)
     return PlainTextResponse(generate_latest(metrics.registry), media_type=CONTENT_TYPE_LATEST)

@@ -5,9 +5,8 @@ local task = named_task()
 if not task then return answer('stale') end
 store_blobs(SCRATCH)
 add_counts(task, args.counts)
+redis.call('HINCRBY', TOTALS, 'tasks', 1)
 redis.call('HDEL', TASKS, task.index)
 fill_window()
-local stage_done = redis.call('HLEN', TASKS) == 0
-record_history(stage_done)
-if stage_done then begin_stage(args.next_stage, args.next_tasks) end
+if redis.call('HLEN', TASKS) == 0 then begin_stage(args.next_stage, args.next_tasks) end
 return answer('ok')

@@ -1,5 +1,5 @@
 -- Put before every script that changes a job.
--- KEYS[1..5]: the job, its open tasks, its scratch, the items it uses, the active jobs.
+-- KEYS[1..6]: the job, its open tasks, its scratch, the items it uses, the active jobs, the totals.
 -- ARGV[1]: the script's parameters as a JSON object, which always has `job`, the job's id.
 -- Every script answers {verdict, tickets}. A ticket is {id, stage, index}, for the caller to
 -- put in the queue; if the caller dies first, reconcile.lua issues another.
@@ -7,7 +7,7 @@
 -- A job is in one stage at a time, and a stage is tasks 0 .. n-1. A task is unoffered (at or
 -- past `next_task`), open (it has a record in TASKS) or done. An open task is waiting in the
 -- queue, or has a `holder` who must renew its `deadline`.
-local JOB, TASKS, SCRATCH, USES, ACTIVE = KEYS[1], KEYS[2], KEYS[3], KEYS[4], KEYS[5]
+local JOB, TASKS, SCRATCH, USES, ACTIVE, TOTALS = unpack(KEYS, 1, 6)
 local args = cjson.decode(ARGV[1])
 
 -- Five missed heartbeats, and then some: long enough for a loaded machine.
@@ -74,7 +74,7 @@ local function fill_window()
 end
 
 local function begin_stage(stage, tasks)
-  redis.call('HDEL', JOB, 'stage_started_at', 'count:work')
+  redis.call('HDEL', JOB, 'stage_started_at', 'count:work', 'large')
   redis.call('HSET', JOB, 'stage', stage, 'tasks', tasks, 'next_task', 0)
   fill_window()
 end
@@ -84,12 +84,14 @@ local function end_job(status)
   redis.call('DEL', TASKS, SCRATCH, USES)
   redis.call('SREM', ACTIVE, args.job)
   redis.call('HSET', JOB, 'status', status, 'finished_at', now)
+  redis.call('HINCRBY', TOTALS, 'ended:' .. status, 1)
 end
 
 -- Offer a task again, or fail the job if this kind of setback has happened too often.
 local function set_back(task, kind, cause)
   local count = (task.setbacks[kind] or 0) + 1
   task.setbacks[kind] = count
+  redis.call('HINCRBY', TOTALS, 'setback:' .. kind, 1)
   if count < (MAX_SETBACKS[kind] or math.huge) then
     offer(task)
     return 'retried'
@@ -110,28 +112,11 @@ local function add_counts(task, counts)
     local gain = total - (task.counts[name] or 0)
     if gain > 0 then
       task.counts[name] = total
-      redis.call('HINCRBY', JOB, 'count:' .. name, string.format('%d', gain))
+      gain = string.format('%d', gain)
+      redis.call('HINCRBY', JOB, 'count:' .. name, gain)
+      if name == 'samples' then redis.call('HINCRBY', TOTALS, name, gain) end
     end
   end
-end
-
--- When the history is full, every other point goes and points come half as often.
-local HISTORY_POINTS, FIRST_HISTORY_STEP_SECONDS = 256, 0.2
-
-local function record_history(even_if_early)
-  local samples = tonumber(field('count:samples'))
-  local step = tonumber(field('history_step')) or FIRST_HISTORY_STEP_SECONDS
-  local early = now < (tonumber(field('history_at')) or 0) + step
-  if not samples or (early and not even_if_early) then return end
-  local points = cjson.decode(field('history') or '[]')
-  if #points > 0 and points[#points][1] == samples then return end
-  if #points >= HISTORY_POINTS then
-    local kept = {}
-    for i = 1, #points, 2 do table.insert(kept, points[i]) end
-    points, step = kept, step * 2
-  end
-  table.insert(points, {samples, tonumber(field('count:failures')) or 0})
-  redis.call('HSET', JOB, 'history', cjson.encode(points), 'history_at', now, 'history_step', step)
 end
 
 -- Copy ARGV[2..], which are names and binary values in turn, into a hash.

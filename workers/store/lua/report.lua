@@ -4,5 +4,4 @@ if not task or task.holder ~= args.holder then return answer('stale') end
 add_counts(task, args.counts)
 task.reported_at = now
 save(task)
-record_history(false)
 return answer('ok')

@@ -1,0 +1,56 @@
+"""The life of a worker process: wait for Redis, work, and begin again after an outage."""
+
+import contextlib
+import os
+import time
+from collections.abc import Mapping
+
+from redis.exceptions import AuthenticationError
+
+from glyphsieve_io import InputError
+from workers.engine.kind import JobKind
+from workers.engine.runner import log
+from workers.engine.worker import MainWorker
+from workers.store import UNAVAILABLE, Store
+
+# A task outlives a Redis restart of this length. After a longer one it is begun again.
+_PATIENCE_SECONDS = 30
+_RECONNECT_SECONDS = 1
+
+
+def work(redis_url: str, kinds: Mapping[str, JobKind]) -> None:
+    """Run tasks until SIGINT or SIGTERM, through any outage of Redis."""
+    _wait_for_redis(redis_url)
+    for kind in kinds.values():
+        kind.warm_up()
+    while not _work_while_connected(redis_url, kinds):
+        time.sleep(_RECONNECT_SECONDS)
+        _wait_for_redis(redis_url)
+
+
+def _work_while_connected(redis_url: str, kinds: Mapping[str, JobKind]) -> bool:
+    """Return whether the worker was asked to stop."""
+    worker = None
+    with contextlib.closing(Store(redis_url, patience_seconds=_PATIENCE_SECONDS)) as store:
+        try:
+            worker = MainWorker(store, kinds)
+            log.info("worker %s is ready (pid %d)", worker.name, os.getpid())
+            worker.work(logging_level="ERROR")
+        except UNAVAILABLE as error:
+            log.warning("Redis is out of service: %s", error)
+    return worker is not None and worker.stop_requested
+
+
+def _wait_for_redis(redis_url: str) -> None:
+    complaint = None
+    with contextlib.closing(Store(redis_url)) as store:
+        while True:
+            try:
+                store.check()
+                return store.health.check_writable()
+            except AuthenticationError as error:
+                raise InputError(f"Redis refused the password in its URL: {error}") from error
+            except UNAVAILABLE as error:
+                if complaint != str(error):
+                    log.warning("waiting for Redis: %s", complaint := str(error))
+                time.sleep(_RECONNECT_SECONDS)

@@ -6,6 +6,9 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
+from defect_model.datasets.source import KIND
+from preclassifier.contents import Contents
+from preclassifier.held_out import HeldOut, held_out_of
 from preclassifier.population import ClassPopulation, Terms
 
 
@@ -20,9 +23,14 @@ class Certificate(BaseModel):
     unreadable: int = Field(description="Samples that held no single glyph, mostly blank ones.")
     sources: list[dict[str, Any]] = Field(description="The distributions that it speaks of.")
     statement: str = Field(description="What is promised, in words.")
+    held_out: list[HeldOut] = Field(
+        default=[],
+        description="For a tree built from real glyphs: the error on those that were kept out of "
+        "it. This is measured and is no part of the promise.",
+    )
 
 
-def certificate_of(populations: Sequence[ClassPopulation]) -> Certificate:
+def certificate_of(populations: Sequence[ClassPopulation], contents: Contents) -> Certificate:
     terms: list[Terms] = []
     sources: list[dict[str, Any]] = []
     for each in populations:
@@ -44,10 +52,11 @@ def certificate_of(populations: Sequence[ClassPopulation]) -> Certificate:
         unreadable=sum(each.unreadable for each in populations),
         sources=sources,
         statement="",
+        held_out=held_out_of(populations, contents, confidence),
     )
     failed = sum(not each.certified for each in populations)
     sentences = _refusal(failed, len(populations)) if failed else _promise(certificate)
-    certificate.statement = " ".join([*sentences, *_unreadable(certificate)])
+    certificate.statement = " ".join([*sentences, *_unreadable(certificate), *_real(certificate)])
     return certificate
 
 
@@ -70,6 +79,16 @@ def _refusal(failed: int, classes: int) -> list[str]:
     return [
         f"Nothing is certified: {failed:,} of {classes:,} classes did not meet the stopping rule.",
         "Raise max_samples_per_class or target_error, or soften defects that leave images blank.",
+    ]
+
+
+def _real(certificate: Certificate) -> list[str]:
+    if all(source.get("kind") != KIND for source in certificate.sources):
+        return []
+    return [
+        "The source of a dataset's class is deformed copies of its glyphs, which are not new "
+        "scans: only held-out glyphs bound the error on real ones.",
+        *([each.statement for each in certificate.held_out] or ["This tree has none."]),
     ]
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field
 
 from defect_model import Source
+from defect_model.datasets.source import GlyphSource
 from preclassifier.plan import Plan, RuleName
 from preclassifier.rules import RULES
 from preclassifier.stream import LeafStream, Progress
@@ -41,6 +42,9 @@ class LeafCounts(NamedTuple):
     counts: NDArray[np.int64]
 
 
+_NO_SAMPLES = LeafCounts(np.empty(0, np.int32), np.empty(0, np.int64))
+
+
 @dataclass(frozen=True, eq=False)
 class ClassPopulation:
     font: str
@@ -52,6 +56,7 @@ class ClassPopulation:
     failures: int
     kept: LeafCounts
     audited: LeafCounts  # fresh samples that played no part in the above
+    held_out: LeafCounts = _NO_SAMPLES  # untouched real glyphs that played none either
 
 
 def populate(
@@ -81,11 +86,20 @@ def populate(
         stream.failures,
         _sparse(hits, leaves),
         _sparse(audit_hits, np.flatnonzero(audit_hits)),
+        _route_held_out(structure, source),
     )
 
 
 def audit_samples(plan: Plan) -> int:
     return min(plan.budget, math.ceil(AUDIT_MISSES / plan.target_error))
+
+
+def _route_held_out(structure: Structure, source: Source) -> LeafCounts:
+    if not isinstance(source, GlyphSource):
+        return _NO_SAMPLES
+    leaves = structure.route(source.held_out())
+    hits = np.bincount(leaves[leaves >= 0])
+    return _sparse(hits, np.flatnonzero(hits))
 
 
 def _sparse(hits: NDArray[np.int64], leaves: NDArray[np.intp]) -> LeafCounts:

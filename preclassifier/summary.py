@@ -111,7 +111,7 @@ def summarise(
         pruning_factor=len(contents.classes) / max(float((shares * contents.sizes).sum()), 1.0),
         mean_symbols=float((shares * symbol_counts).sum()),
         shortlist_sizes=[(int(size), float(sizes[size])) for size in np.flatnonzero(sizes)],
-        certificate=certificate_of(populations),
+        certificate=certificate_of(populations, contents),
         audit=_audit(reports),
         uncertified_classes=uncertified[:_MOST_NAMED],
     )

@@ -20,6 +20,7 @@ from preclassifier.structure import Structure, damaged, typed_arrays
 FORMAT, VERSION = "glyphsieve-tree", 1
 _SHARD_FORMAT, _SHARD_VERSION = "glyphsieve-shard", 1
 _ID_DIGITS = 20
+_LEAF_COUNTS = ("kept", "audited", "held_out")
 # Counts this large are impossible, and their sums could overflow.
 _MOST_COUNT = 2**40
 
@@ -98,7 +99,7 @@ def _encode(populations: Sequence[ClassPopulation]) -> tuple[dict[str, Any], Arr
         record = {name: getattr(population, name) for name in _Record.model_fields}
         records.append(record | {"terms": terms.index(population.terms)})
     arrays: Arrays = {}
-    for name in ("kept", "audited"):
+    for name in _LEAF_COUNTS:
         leaves, counts = zip(*(getattr(each, name) for each in populations), strict=True)
         arrays[f"{name}_offsets"] = offsets_of([len(own) for own in leaves])
         arrays[f"{name}_leaves"] = np.concatenate(leaves)
@@ -115,16 +116,14 @@ def _decode(meta: Mapping[str, Any], arrays: Arrays, leaf_count: int) -> list[Cl
     check_limit("max_classes", len(header.classes), "the number of classes in the tree")
     if any(record.terms >= len(header.terms) for record in header.classes):
         raise damaged("a class refers to terms that are not there")
-    kept = _split(arrays, "kept", len(header.classes), leaf_count)
-    audited = _split(arrays, "audited", len(header.classes), leaf_count)
+    counts = {name: _split(arrays, name, len(header.classes), leaf_count) for name in _LEAF_COUNTS}
     return [
         ClassPopulation(
             **record.model_dump(exclude={"terms"}),
             terms=header.terms[record.terms],
-            kept=own,
-            audited=own_audit,
+            **{name: counts[name][number] for name in _LEAF_COUNTS},
         )
-        for record, own, own_audit in zip(header.classes, kept, audited, strict=True)
+        for number, record in enumerate(header.classes)
     ]
 
 

@@ -5,7 +5,11 @@ from typing import Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from defect_model import Defects
-from preclassifier.plan import Plan
+from defect_model.datasets.deformation import Deformation
+from preclassifier.plan import Plan, Real
+
+# Each is read whole when a request is checked, and one dataset can hold any number of files.
+MOST_DATASETS = 16
 
 
 class Preset(BaseModel):
@@ -42,6 +46,35 @@ class JobRequest(Plan, SourceRequest):
         default=None,
         description="Id of a tree to add these classes to, in place of growing a new structure.",
     )
+    datasets: list[str] = Field(
+        default=[],
+        max_length=MOST_DATASETS,
+        description="Ids of datasets whose glyphs are classes too, under the font `dataset:ID`. "
+        "With any, `fonts` defaults to none and `alphabet` to their labels.",
+    )
+    holdout: Real = Field(
+        default=0.25,
+        ge=0,
+        lt=1,
+        description="The share of each dataset that is kept out of the tree, to measure it: whole "
+        "pages or writers where they are known, or the rows that the dataset marks for testing.",
+    )
+    deformation: Deformation = Field(
+        default_factory=Deformation,
+        description="How the datasets' glyphs are varied. `defects` applies to fonts only.",
+    )
+
+    @model_validator(mode="after")
+    def _every_field_applies(self) -> Self:
+        given = self.model_fields_set
+        if not self.datasets and given & {"holdout", "deformation"}:
+            raise ValueError("holdout and deformation apply to real glyphs: name some datasets")
+        if self.datasets and "defects" in given and ("fonts" not in given or not self.fonts):
+            raise ValueError(
+                "defects apply to fonts, and with datasets there are none by default: name some "
+                "fonts, or use deformation"
+            )
+        return self
 
     @model_validator(mode="after")
     def _base_tree_is_already_grown(self) -> Self:

@@ -1,9 +1,9 @@
 """From a request's fonts, alphabet and defects to sources of samples."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from defect_model import FontSource
+from defect_model import Defects, FontSource
 from fonts import (
     FONT_PRESETS,
     Alphabet,
@@ -30,17 +30,24 @@ def resolve_sources(
     request: SourceRequest, find_face: Callable[[str], Face], *, seed: int
 ) -> ResolvedSources:
     """Check a request against the fonts that `find_face` (often `store.fonts.get`) knows."""
-    alphabet = _alphabet(request.alphabet)
-    faces = _faces(_font_ids(request.fonts), find_face)
-    selection = select_classes(faces, alphabet.symbols)
+    alphabet = resolve_alphabet(request.alphabet)
+    faces = resolve_faces(request.fonts, find_face)
+    resolved = select_sources(faces, alphabet.symbols, request.defects, seed)
+    return ResolvedSources(resolved.sources, [*alphabet.warnings, *resolved.warnings])
+
+
+def select_sources(
+    faces: Sequence[Face], symbols: Sequence[str], defects: Defects, seed: int
+) -> ResolvedSources:
+    selection = select_classes(faces, symbols)
     check_limit("max_classes", len(selection.pairs), "the number of classes")
     return ResolvedSources(
-        [FontSource(face, symbol, request.defects, seed) for face, symbol in selection.pairs],
-        [*alphabet.warnings, *selection.warnings],
+        [FontSource(face, symbol, defects, seed) for face, symbol in selection.pairs],
+        list(selection.warnings),
     )
 
 
-def _alphabet(spec: str | list[str] | Preset) -> Alphabet:
+def resolve_alphabet(spec: str | list[str] | Preset) -> Alphabet:
     return preset_alphabet(spec.preset) if isinstance(spec, Preset) else parse_alphabet(spec)
 
 
@@ -56,9 +63,9 @@ def _font_ids(spec: list[str] | Preset) -> Iterable[str]:
     return dict.fromkeys(spec)
 
 
-def _faces(font_ids: Iterable[str], find_face: Callable[[str], Face]) -> list[Face]:
+def resolve_faces(spec: list[str] | Preset, find_face: Callable[[str], Face]) -> list[Face]:
     try:
-        return [find_face(font_id) for font_id in font_ids]
+        return [find_face(font_id) for font_id in _font_ids(spec)]
     except NotFound as error:
         # The request is at fault; the thing that it was sent to is not missing.
         raise InputError(str(error)) from error

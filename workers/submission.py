@@ -5,8 +5,8 @@ from glyphsieve_io.limits import check_limit
 from workers import tree_job
 from workers.errors import NotFound
 from workers.job import Job
+from workers.job_sources import job_sources, references
 from workers.request import JobRequest
-from workers.sources import resolve_sources
 from workers.store import Store
 from workers.store.jobs import JobDraft
 
@@ -20,10 +20,10 @@ def submit(store: Store, request: JobRequest, *, idempotency_key: str | None = N
     fields = request.model_dump(mode="json", exclude_unset=True)
     if earlier := store.jobs.made_by(idempotency_key, fields):
         return earlier
-    resolved = resolve_sources(request, store.fonts.get, seed=request.seed)
+    resolved = job_sources(request, store)
     classes = [(source.font, source.symbol) for source in resolved.sources]
     warnings = resolved.warnings
-    uses = store.fonts.references({font for font, _ in classes})
+    uses = references(store, classes)
     if request.base_tree is not None:
         new_classes = _not_in_tree(store, request.base_tree, classes)
         if known := len(classes) - len(new_classes):

@@ -3,16 +3,16 @@
 import contextlib
 import math
 import time
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pydantic import BaseModel
 
-from defect_model import FontSource
 from preclassifier import building
 from preclassifier.building import ClassPopulation, Structure
 from workers.cores import core_count
 from workers.engine.kind import Context, JobKind
+from workers.failure_curve import curve_gains
+from workers.job_sources import sources_of
 from workers.request import JobRequest
 from workers.store.tasks import Continue, Publish
 
@@ -35,7 +35,7 @@ _PRELOADED_JOBS = 4
 
 
 class TreeSpec(BaseModel):
-    """All that the tasks need to know. Fonts are fetched by id; samples are regenerated."""
+    """All that the tasks need to know. Fonts and datasets are fetched by id; samples are regenerated."""
 
     request: JobRequest
     classes: list[tuple[str, str]]  # (font id, symbol)
@@ -64,7 +64,7 @@ def _grow(context: Context) -> Continue:
     spec = TreeSpec.model_validate_json(context.read(SPEC))
     request = spec.request
     if request.base_tree is None:
-        sources = _sources(context, request, spec.classes)
+        sources = sources_of(context.store, request, spec.classes)
         structure = building.grow(sources, request, threads=core_count(), progress=context.advance)
     else:
         structure = context.store.trees.get(request.base_tree).structure
@@ -76,7 +76,7 @@ def _grow(context: Context) -> Continue:
 def _populate(context: Context) -> Continue:
     job = _load_grown(context)
     request = job.spec.request
-    sources = _sources(context, request, job.classes_of(context.task.index))
+    sources = sources_of(context.store, request, job.classes_of(context.task.index))
     expected = building.expected_samples_per_class(request, job.structure)
     populations: list[ClassPopulation] = []
     samples_before = 0
@@ -84,7 +84,8 @@ def _populate(context: Context) -> Continue:
     def progress(samples: int, failures: int) -> None:
         drawn = context.counts["samples"] + samples - samples_before
         done = len(populations) + min(drawn / expected, _MAX_OPEN_CLASS_FRACTION)
-        context.advance(done / len(sources), samples=samples, failures=failures)
+        curve = curve_gains(drawn, samples, failures)
+        context.advance(done / len(sources), samples=samples, failures=failures, **curve)
 
     for source in sources:
         samples_before = context.counts["samples"]
@@ -121,8 +122,8 @@ def _merge(context: Context) -> Publish:
 
 def _preload(context: Context) -> None:
     if context.task.stage == "populate":
-        for font in {font for font, _ in _load_grown(context).classes_of(context.task.index)}:
-            context.store.fonts.get(font)
+        job = _load_grown(context)
+        sources_of(context.store, job.spec.request, job.classes_of(context.task.index))
 
 
 def _load_grown(context: Context) -> _Grown:
@@ -138,13 +139,6 @@ def _load_grown(context: Context) -> _Grown:
     return job
 
 
-def _sources(
-    context: Context, request: JobRequest, classes: Sequence[tuple[str, str]]
-) -> list[FontSource]:
-    faces = {font: context.store.fonts.get(font) for font in {font for font, _ in classes}}
-    return [FontSource(faces[font], text, request.defects, request.seed) for font, text in classes]
-
-
 def _shard_name(shard: int) -> str:
     return f"shard:{shard}"
 
@@ -158,7 +152,7 @@ def _seconds_per_class(context: Context, spec: TreeSpec, structure: Structure) -
 
     Only the division into shards depends on this, and never the tree.
     """
-    (source,) = _sources(context, spec.request, [spec.classes[len(spec.classes) // 2]])
+    (source,) = sources_of(context.store, spec.request, [spec.classes[len(spec.classes) // 2]])
     expected = building.expected_samples_per_class(spec.request, structure)
     started, drawn = time.thread_time(), 0
 

@@ -16,7 +16,9 @@ from urllib.parse import quote
 
 import httpx
 
+from defect_model.datasets import Dataset, dataset_to_bytes
 from glyphsieve_io import InputError
+from preclassifier.audit_report import AuditReport
 from preclassifier.summary import TreeSummary
 from workers import FontSummary, Job
 
@@ -75,6 +77,18 @@ class Client:
         file = Path(path)
         answer = self._send("POST", "/v1/fonts", files={"file": (file.name, file.read_bytes())})
         return [FontSummary.model_validate(font) for font in answer.json()["fonts"]]
+
+    def upload_dataset(self, dataset: Dataset) -> str:
+        """Upload what `defect_model.datasets.load_dataset` read, and return its id."""
+        name = Path(dataset.names[0] if dataset.names else "dataset").stem
+        files = {"files": (f"{name.lstrip('.')}.npz", dataset_to_bytes(dataset))}
+        return str(self._send("POST", "/v1/datasets", files=files).json()["id"])
+
+    def audit(self, tree_id: str, dataset_id: str, **terms: float) -> AuditReport:
+        """Measure a tree on an uploaded dataset. `terms` are `target_error` and `confidence`."""
+        path = f"/v1/trees/{_segment(tree_id)}/audits"
+        answer = self._send("POST", path, json={"dataset": dataset_id, **terms})
+        return AuditReport.model_validate_json(answer.content)
 
     def submit(self, request: Mapping[str, Any], *, idempotency_key: str | None = None) -> Job:
         """Queue a job. `request` is the body of POST /v1/jobs."""

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from service.cli import build, generate, lookup, serve, worker
+from service.cli import audit, build, generate, lookup, serve, worker
 from service.cli.exits import EXIT_CODES_HELP, reporting_errors
 
 __all__ = ["main"]
@@ -21,7 +21,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _command in (serve.serve, worker.worker, build.build, lookup.lookup, generate.generate):
+for _command in (
+    serve.serve,
+    worker.worker,
+    build.build,
+    lookup.lookup,
+    generate.generate,
+    audit.audit,
+):
     app.command(epilog=EXIT_CODES_HELP)(reporting_errors(_command))
 
 

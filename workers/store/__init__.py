@@ -4,7 +4,9 @@ from typing import cast
 
 from workers.errors import Conflict
 from workers.store import keys
+from workers.store.audits import Audits
 from workers.store.connection import UNAVAILABLE, connect
+from workers.store.datasets import Datasets
 from workers.store.faces import Fonts, FontSummary
 from workers.store.health import Health
 from workers.store.jobs import Jobs
@@ -30,6 +32,8 @@ class Store:
         self.tasks = Tasks(self.redis, scripts)
         self.trees = Trees(self.redis)
         self.fonts = Fonts(self.redis)
+        self.datasets = Datasets(self.redis)
+        self.audits = Audits(self.redis, self.trees)
 
     def check(self) -> None:
         """Raise unless Redis answers and its data are laid out as this release expects."""

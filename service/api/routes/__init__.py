@@ -1,7 +1,18 @@
 """One module for each resource. A new one is added to `ROUTERS`."""
 
 from service import console
-from service.api.routes import cleanup, fonts, health, jobs, lookup, presets, samples, trees
+from service.api.routes import (
+    audits,
+    cleanup,
+    datasets,
+    fonts,
+    health,
+    jobs,
+    lookup,
+    presets,
+    samples,
+    trees,
+)
 
 ROUTERS = (
     jobs.router,
@@ -9,6 +20,8 @@ ROUTERS = (
     lookup.router,
     cleanup.router,
     fonts.router,
+    datasets.router,
+    audits.router,
     samples.router,
     presets.router,
     health.router,

@@ -2,15 +2,14 @@
 
 import io
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
-from defect_model.export import exported_samples
-from defect_model.sampling import Source
+from defect_model.export import SampleStream
 from fonts import bundled_face
 from glyphsieve_io import InputError
 from glyphsieve_io.limits import check_limit
@@ -69,17 +68,16 @@ def contact_sheet(rows: Sequence[Row]) -> Image.Image:
     return sheet
 
 
-def sample_sheet(sources: Iterable[Source], count: int) -> Image.Image:
-    """A row for each source, of the same `count` images that an export would hold."""
-    rows: list[Row] = []
+def sample_sheet(samples: SampleStream) -> Image.Image:
+    """A row for each class, of the same images that an export would hold."""
+    rows: list[tuple[str, list[NDArray[np.uint8]]]] = []
     pixels = 0
-    for source in sources:
-        images = []
-        for sample in exported_samples(source, count):
-            pixels += sample.image.size
-            _check_area(pixels)  # Stop drawing as soon as the sheet cannot fit.
-            images.append(sample.image.copy())
-        rows.append((f"{source.font}   {source.symbol}", images))
+    for number, sample in enumerate(samples):
+        pixels += sample.image.size
+        _check_area(pixels)  # Stop drawing as soon as the sheet cannot fit.
+        if number % samples.count == 0:
+            rows.append((f"{sample.font}   {sample.symbol}", []))
+        rows[-1][1].append(sample.image)
     return contact_sheet(rows)
 
 

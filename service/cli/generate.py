@@ -1,7 +1,7 @@
 """glyphsieve generate"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
@@ -23,15 +23,22 @@ def generate(
         int | None, Option(metavar="N", help="Images of each class. Default: 1.")
     ] = None,
     seed: options.Seed = None,
+    output_format: Annotated[
+        Literal["png", "box", "npz"],
+        Option(
+            "--format",
+            help="PNGs and a metadata.csv, Tesseract's TIFF and box pairs, or one samples.npz.",
+        ),
+    ] = "png",
     as_json: options.Json = False,
 ) -> None:
-    """Write degraded glyphs as PNGs, and a metadata.csv of labels and drawn parameters.
+    """Write degraded glyphs, with their labels and drawn parameters.
 
     \b
     Example:
       glyphsieve generate --font termes-regular --alphabet abc --count 100 --seed 1 --out glyphs
     """
-    from defect_model.export import write_folder
+    from defect_model.export import SampleStream, write_folder
     from service.cli import inputs
     from service.sample_request import SampleRequest
     from service.validation import validate
@@ -48,13 +55,14 @@ def generate(
     request = validate(SampleRequest, fields)
     resolved = resolve_sources(request, faces.get, seed=request.seed)
     warn(resolved.warnings)
-    images, classes = write_folder(resolved.sources, request.count, out), len(resolved.sources)
+    samples = SampleStream(resolved.sources, request.count)
+    write_folder(samples, out, output_format)
+    warn(samples.warnings)
+    counts = {"images": len(samples), "blank": samples.blank, "classes": len(samples.sources)}
     if as_json:
-        print_json(
-            {"out": str(out), "images": images, "classes": classes, "warnings": resolved.warnings}
-        )
+        print_json({"out": str(out), **counts, "warnings": resolved.warnings + samples.warnings})
     else:
-        print(f"Wrote {images:,} images of {classes:,} classes and metadata.csv to {out}")
+        print(f"Wrote {counts['images']:,} images of {counts['classes']:,} classes to {out}")
 
 
 class _LocalFaces:

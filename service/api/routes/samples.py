@@ -2,13 +2,17 @@
 
 import io
 import json
-from typing import Annotated, Literal
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import IO, Annotated, Literal
 
 from fastapi import APIRouter, Body, Response
 from fastapi.openapi.models import Example
 from pydantic import Field
 
-from defect_model.export import write_zip
+from defect_model.defects import em_pixels
+from defect_model.export import SampleStream, write_npz, write_zip
 from defect_model.sheets import sample_sheet
 from glyphsieve_io.limits import check_limit
 from service.api.bodies import JsonRoute
@@ -19,7 +23,14 @@ from workers import resolve_sources
 
 router = APIRouter(prefix="/v1/samples", tags=["samples"], route_class=JsonRoute)
 
-PNG, ZIP = "image/png", "application/zip"
+PNG, ZIP, NPZ = "image/png", "application/zip", "application/octet-stream"
+# Each format's writer, media type and name as a download.
+FORMATS: dict[str, tuple[Callable[[SampleStream, IO[bytes]], None], str, str | None]] = {
+    "sheet": (lambda samples, file: sample_sheet(samples).save(file, "PNG"), PNG, None),
+    "zip": (partial(write_zip, format="png"), ZIP, "samples.zip"),
+    "box": (partial(write_zip, format="box"), ZIP, "samples.zip"),
+    "npz": (write_npz, NPZ, "samples.npz"),
+}
 WARNINGS_HEADER = "Glyphsieve-Warnings"
 # Proxies refuse an answer whose headers outgrow 4 KiB.
 MAX_WARNINGS_BYTES = 3000
@@ -38,9 +49,10 @@ EXAMPLES = {
 class SampleDownload(SampleRequest):
     """Which samples to draw, and in which form to send them."""
 
-    format: Literal["sheet", "zip"] = Field(
+    format: Literal["sheet", "zip", "box", "npz"] = Field(
         default="sheet",
-        description="A PNG with a row for each class, or an archive of PNGs with a metadata.csv.",
+        description="`sheet`: a PNG with a row for each class. `zip`: PNGs and a metadata.csv. "
+        "`box`: an archive of Tesseract's TIFF and box pairs. `npz`: NumPy arrays.",
     )
 
 
@@ -52,25 +64,26 @@ class _BoundedBuffer(io.BytesIO):
         return super().write(data)  # type: ignore[arg-type]
 
 
-@router.post("", response_class=Response, responses=binary_content(PNG, ZIP))
+@router.post("", response_class=Response, responses=binary_content(PNG, ZIP, NPZ))
 def generate_samples(
     body: Annotated[SampleDownload, Body(openapi_examples=EXAMPLES)], store: TheStore
 ) -> Response:
     """Draw `count` images of each class: the same ones as `glyphsieve generate`.
 
-    The `Glyphsieve-Warnings` header is a JSON list that names anything left out.
+    The `Glyphsieve-Warnings` header is a JSON list that names what was left out or blank.
     """
     resolved = resolve_sources(body, store.fonts.get, seed=body.seed)
     images = body.count * len(resolved.sources)
     check_limit("max_batch", images, "the number of images (count times classes)")
-    headers = {WARNINGS_HEADER: _fit_header(resolved.warnings)}
-    file = _BoundedBuffer()
-    if body.format == "zip":
-        write_zip(resolved.sources, body.count, file)
-        headers |= attachment("samples.zip")
-        return Response(file.getvalue(), media_type=ZIP, headers=headers)
-    sample_sheet(resolved.sources, body.count).save(file, "PNG")
-    return Response(file.getvalue(), media_type=PNG, headers=headers)
+    # About a square em for each image. This bounds the time that one request can take.
+    pixels = math.ceil(images * em_pixels(body.defects.spreads())[1] ** 2)
+    check_limit("max_archive_bytes", pixels, "the number of pixels to draw")
+    samples, file = SampleStream(resolved.sources, body.count), _BoundedBuffer()
+    write, media_type, file_name = FORMATS[body.format]
+    write(samples, file)
+    headers = {WARNINGS_HEADER: _fit_header([*samples.warnings, *resolved.warnings])}
+    headers |= attachment(file_name) if file_name else {}
+    return Response(file.getvalue(), media_type=media_type, headers=headers)
 
 
 def _fit_header(warnings: list[str]) -> str:

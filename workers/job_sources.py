@@ -58,9 +58,7 @@ def job_sources(request: JobRequest, store: Store) -> JobSources:
     if "alphabet" not in request.model_fields_set:
         wanted |= {symbol for split in splits for symbol in split.held_out}
     if missing := sorted(wanted - {source.symbol for source in sources}):
-        warnings.append(
-            f"Left out, as the datasets have no glyph of them to build from: {name_symbols(missing)}."
-        )
+        warnings.append(f"Left out for lack of a glyph to build from: {name_symbols(missing)}.")
     return JobSources(sources, [*warnings, *from_fonts.warnings])
 
 

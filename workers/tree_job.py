@@ -35,7 +35,7 @@ _PRELOADED_JOBS = 4
 
 
 class TreeSpec(BaseModel):
-    """All that the tasks need to know. Fonts and datasets are fetched by id; samples are regenerated."""
+    """All that the tasks need to know. Fonts and datasets go by id; samples are regenerated."""
 
     request: JobRequest
     classes: list[tuple[str, str]]  # (font id, symbol)

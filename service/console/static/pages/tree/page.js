@@ -1,0 +1,80 @@
+import { get, getAll } from "../../lib/api.js";
+import { card, go, h, heading, link } from "../../lib/dom.js";
+import { shortId } from "../../lib/format.js";
+import { action, deleteButton, downloadButton, saveJson } from "../../widgets/actions.js";
+import { badge, showIn } from "../../widgets/notices.js";
+import { certificateCard } from "./certificate.js";
+import { classErrorsCard, hardestCard } from "./classes.js";
+import { lookupCard } from "./lookup.js";
+import { shortlistsCard } from "./shortlists.js";
+
+export function deleteTreeButton(tree, errors, then) {
+  return deleteButton({
+    path: `v1/trees/${tree.id}`,
+    name: `tree ${shortId(tree.id)}`,
+    consequence: "Lookups in it will fail. A file that you have downloaded still works.",
+    errors,
+    then,
+  });
+}
+
+export async function treePage({ id, signal }) {
+  const tree = await get(`v1/trees/${id}`, signal);
+  const classes = () => getAll(`v1/trees/${id}/classes`, "classes", signal);
+  const errors = h("div");
+  const details = h("div.halves");
+  // A large tree has megabytes of classes, which the rest of the page need not wait for.
+  showIn(details, "Loading the classes", async () => {
+    const reports = await classes();
+    return [
+      classErrorsCard(tree, reports, signal),
+      shortlistsCard(tree, signal),
+      hardestCard(reports),
+      downloadsCard(tree, reports),
+    ];
+  });
+  return [
+    heading(
+      `Tree ${shortId(tree.id)}`,
+      badge(tree.certified ? "certified" : "uncertified"),
+      h(
+        "div.row",
+        link(`scans?tree=${tree.id}`, "Audit it on real scans"),
+        deleteTreeButton(tree, errors, () => go("trees")),
+      ),
+    ),
+    errors,
+    h("div.halves", certificateCard(tree), lookupCard(tree, signal)),
+    details,
+  ];
+}
+
+function downloadsCard(tree, reports) {
+  const errors = h("div");
+  const path = `v1/trees/${tree.id}`;
+  const name = shortId(tree.id);
+  const offer = (control, use) => [control, h("p.hint", use)];
+  return card(
+    "Downloads",
+    h(
+      "div.downloads",
+      offer(downloadButton("Tree file", `${path}/file`, `${name}.npz`, errors), [
+        "Works offline: ",
+        h("code", `glyphsieve lookup ${name}.npz glyph.png`),
+      ]),
+      offer(
+        downloadButton("Structure", `${path}/structure`, `${name}-structure.json`, errors),
+        "Nodes and leaves as JSON, for a lookup in another language.",
+      ),
+      offer(
+        action("Certificate", errors, () => saveJson(tree, `${name}-certificate.json`)),
+        "The promise, its distributions and the audit, as JSON.",
+      ),
+      offer(
+        action("Classes", errors, () => saveJson(reports, `${name}-classes.json`)),
+        "The samples, failures and audited error of each class, as JSON.",
+      ),
+    ),
+    errors,
+  );
+}

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from PIL import Image, ImageOps, UnidentifiedImageError
 
 from glyphsieve_io.errors import InputError, LimitError, blaming_input
-from glyphsieve_io.limits import check_limit
+from glyphsieve_io.limits import check_limit, limits
+from glyphsieve_io.png import plain_png
 
 # Only these decoders see untrusted bytes; Pillow's others include one that runs Ghostscript.
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "PPM", "WEBP", "GIF", "JPEG2000")
@@ -24,6 +25,8 @@ _ONE_INK_SPREAD = 32
 
 def decode_image(data: bytes) -> NDArray[np.uint8]:
     """The grey levels of an image file, upright. Its size is checked before it is decoded."""
+    if plain := plain_png(data, limits().max_pixels):
+        return _upright_to_grey(plain)
     with blaming_input("The image is damaged or cut short", "Save it again."):
         try:
             image = Image.open(io.BytesIO(data), formats=_FORMATS)
@@ -88,9 +91,15 @@ def _image_to_grey(image: Image.Image) -> NDArray[np.uint8]:
     if image.mode[0] in "IF":
         levels = _to_8_bits(np.asarray(image))
         return _WHITE - levels if stored_inverted else levels
+    return _upright_to_grey(image)
+
+
+def _upright_to_grey(image: Image.Image) -> NDArray[np.uint8]:
     if image.has_transparency_data:
         return _flatten(image)
-    return np.array(image.getchannel("L") if image.mode == "LAB" else image.convert("L"))
+    if image.mode != "L":
+        image = image.getchannel("L") if image.mode == "LAB" else image.convert("L")
+    return np.frombuffer(bytearray(image.tobytes()), np.uint8).reshape(image.height, image.width)
 
 
 def _flatten(image: Image.Image) -> NDArray[np.uint8]:

@@ -137,14 +137,16 @@ def test_memory_does_not_grow_with_the_count(tmp_path, format):
         tracemalloc.start()
         try:
             write_folder(
-                stream(count, "a", defects=only(size=600.0)), tmp_path / str(count), format
+                stream(count, "a", defects=only(size=250.0, resolution=150.0)),
+                tmp_path / str(count),
+                format,
             )
             return tracemalloc.get_traced_memory()[1]
         finally:
             tracemalloc.stop()
 
     peak(1)
-    assert peak(300) < peak(200) + 1_000_000  # A hundred of these images take 7 MB.
+    assert peak(300) < peak(200) + 1_000_000  # A hundred of these images take 5 MB.
 
 
 def test_no_file_is_replaced(tmp_path):

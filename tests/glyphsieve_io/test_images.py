@@ -10,6 +10,7 @@ import pytest
 from PIL import Image
 
 from glyphsieve_io import InputError, LimitError, decode_image, to_grey
+from glyphsieve_io.png import plain_png
 from tests.glyphsieve_io.helpers import limited
 
 # An "F", which no turn or mirror maps onto itself.
@@ -98,6 +99,20 @@ def test_exif_orientation_is_applied_once(format, orientation, stored):
     exif[ORIENTATION] = orientation
     data = encoded(format, pixels=stored, exif=exif)
     assert np.array_equal(decode_image(data) < 128, GLYPH == 0)
+
+
+@pytest.mark.parametrize("mode", ["1", "L", "LA", "RGB", "RGBA"])
+def test_the_short_cut_for_plain_pngs_agrees_with_pillow_or_declines(mode):
+    rng = np.random.default_rng(0)
+    for height, width in [(1, 1), (7, 13), (33, 9), (300, 301)]:  # The last has several chunks.
+        noise = rng.integers(0, 256, (height, width, 4), np.uint8)
+        data = encoded("PNG", mode, noise, dpi=(300, 300))
+        assert plain_png(data, noise.size).tobytes() == Image.open(io.BytesIO(data)).tobytes()
+    whole = LOSSLESS[f"png {mode}"]
+    for position in range(len(whole)):
+        changed = bytearray(whole)
+        changed[position] ^= 1
+        assert plain_png(bytes(changed), 10**6) is plain_png(whole[:position], 10**6) is None
 
 
 def test_shades_and_polarity_are_left_as_they_are():

@@ -1,9 +1,18 @@
 // Files going in, and images coming out.
 
-import { button, h } from "../lib/dom.js";
+import { button, h, select } from "../lib/dom.js";
 
 const CAPTION_PIXELS = 150;
 const GLYPH_PIXELS = 46;
+const POLARITIES = [
+  ["auto", "dark or light"],
+  ["dark", "dark"],
+  ["light", "light"],
+];
+
+export function polaritySelect(onChange = () => {}) {
+  return select(POLARITIES, "auto", onChange);
+}
 
 /** A place to drop files, with buttons that open the file chooser. */
 export function dropZone({ text, choose, chooseFolder, accept, onFiles }) {

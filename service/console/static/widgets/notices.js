@@ -14,8 +14,12 @@ const TONES = {
   violated: "bad",
 };
 
+export function toneOf(status) {
+  return TONES[status] ?? "plain";
+}
+
 export function badge(status) {
-  return h(`span.badge.${TONES[status] ?? "plain"}`, status.replaceAll("_", " "));
+  return h(`span.badge.${toneOf(status)}`, status.replaceAll("_", " "));
 }
 
 export function waiting(text) {

@@ -6,7 +6,7 @@ const graphemes = new Intl.Segmenter("en", { granularity: "grapheme" });
 /** The symbols of an `alphabet` field, for counting and previews. The service has the last word. */
 export function symbolsOf(alphabet, presets) {
   if (Array.isArray(alphabet)) return [...new Set(alphabet)];
-  if (typeof alphabet !== "string") return presets[alphabet?.preset] ?? [];
+  if (typeof alphabet !== "string") return presets[alphabet.preset];
   const segments = [...graphemes.segment(alphabet.normalize())].map(({ segment }) => segment);
   return [...new Set(segments)].filter((segment) => /[^\s\p{Cf}\p{Cc}]/u.test(segment));
 }
@@ -18,8 +18,7 @@ export function alphabetCard(draft, presets) {
 
   const read = () => {
     const words = text.value.split(/\s+/).filter(Boolean);
-    const isLeftOut = !words.length && draft.request.datasets;
-    draft.set({ alphabet: isLeftOut ? undefined : spaced.checked ? words : text.value });
+    draft.set({ alphabet: spaced.checked ? words : text.value.trim() });
   };
   const write = () => {
     const { alphabet } = draft.request;
@@ -40,7 +39,6 @@ export function alphabetCard(draft, presets) {
   });
   write();
   draft.follow(() => say(count, counted(symbols().length, "symbol")), ["alphabet"]);
-  draft.follow(() => text.value.trim() || read(), ["datasets"]);
   return card(
     "Alphabet",
     h(

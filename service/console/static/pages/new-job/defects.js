@@ -1,6 +1,7 @@
 // The `defects` field: a preset, and only those parameters that the user has changed.
 
 import { card, fill, h, select } from "../../lib/dom.js";
+import { defined } from "../../lib/draft.js";
 import { sliderRange } from "./distributions.js";
 import { parameterRow } from "./parameter.js";
 
@@ -16,9 +17,8 @@ function valueIn(defects, { name, group }) {
 
 /** `object` with one entry replaced or, by undefined, removed. Undefined if nothing is left. */
 function withEntry(object, name, value) {
-  const entries = Object.entries({ ...object, [name]: value });
-  const kept = entries.filter(([, each]) => each !== undefined);
-  return kept.length ? Object.fromEntries(kept) : undefined;
+  const changed = defined({ ...object, [name]: value });
+  return Object.keys(changed).length ? changed : undefined;
 }
 
 export function defectsCard(draft, model) {

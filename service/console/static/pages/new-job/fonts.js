@@ -9,7 +9,7 @@ import { dropZone } from "../../widgets/files.js";
 import { problem, showIn } from "../../widgets/notices.js";
 
 export function fontIds(request, presets) {
-  return Array.isArray(request.fonts) ? request.fonts : (presets[request.fonts?.preset] ?? []);
+  return Array.isArray(request.fonts) ? request.fonts : presets[request.fonts.preset];
 }
 
 export function fontsCard(draft, knownFonts, presets, datasets) {
@@ -17,10 +17,7 @@ export function fontsCard(draft, knownFonts, presets, datasets) {
   const list = h("div.families");
   const status = h("div.stack");
   const chosen = () => fontIds(draft.request, presets);
-  const choose = (ids) => {
-    const kept = [...new Set(ids)].filter((id) => fonts.has(id));
-    draft.set({ fonts: kept.length || !draft.request.datasets ? kept : undefined });
-  };
+  const choose = (ids) => draft.set({ fonts: [...new Set(ids)].filter((id) => fonts.has(id)) });
 
   const face = (font) => {
     const onchange = ({ target }) => choose(toggled(chosen(), font.id, target.checked));
@@ -36,13 +33,13 @@ export function fontsCard(draft, knownFonts, presets, datasets) {
       errors: status,
       then() {
         fonts.delete(font.id);
-        redraw(chosen());
+        redraw();
       },
     });
-  const redraw = (ids) => {
+  const redraw = () => {
     const families = [...Map.groupBy(fonts.values(), (font) => font.family)];
     fill(list, families.map(([name, faces]) => [h("bdi", name), h("div.row", faces.map(face))]));
-    if (ids.some((id) => !fonts.has(id)) || ids !== chosen()) choose(ids);
+    if (chosen().some((id) => !fonts.has(id))) choose(chosen());
     tick();
   };
   const tick = () => {
@@ -53,7 +50,8 @@ export function fontsCard(draft, knownFonts, presets, datasets) {
     try {
       const added = (await post("v1/fonts", files("file", [file]))).fonts;
       for (const font of added) fonts.set(font.id, font);
-      redraw([...chosen(), ...added.map((font) => font.id)]);
+      redraw();
+      choose([...chosen(), ...added.map((font) => font.id)]);
       return h("p.hint", { role: "status" }, `${file.name}: ${counted(added.length, "face")} added.`);
     } catch (error) {
       return problem(error);
@@ -65,7 +63,7 @@ export function fontsCard(draft, knownFonts, presets, datasets) {
     return reports;
   };
 
-  redraw(chosen());
+  redraw();
   draft.follow(tick, ["fonts"]);
   const presetButton = (preset) =>
     button(`All of ${preset}`, () => draft.set({ fonts: { preset } }), { class: "quiet" });
@@ -84,16 +82,15 @@ export function fontsCard(draft, knownFonts, presets, datasets) {
       onFiles: (dropped) => showIn(status, "Reading the fonts", () => uploadAll(dropped)),
     }),
     status,
-    datasetChoice(draft, datasets, () => choose(chosen())),
+    datasetChoice(draft, datasets),
   );
 }
 
-function datasetChoice(draft, datasets, onChange) {
+function datasetChoice(draft, datasets) {
   const chosen = () => draft.request.datasets ?? [];
   const choose = (ids) => {
     const kept = ids.filter((id) => datasets.some((dataset) => dataset.id === id));
-    draft.set({ datasets: kept.length ? kept : undefined });
-    onChange();
+    draft.set({ datasets: kept });
   };
   if (chosen().length) choose(chosen());
   const option = (dataset) => {

@@ -1,15 +1,12 @@
 import { get, getAll } from "../../lib/api.js";
 import { button, h, heading } from "../../lib/dom.js";
-import { Draft, FIRST_DRAFT } from "../../lib/draft.js";
+import { Draft, startFrom } from "../../lib/draft.js";
 import { alphabetCard } from "./alphabet.js";
 import { defectsCard } from "./defects.js";
 import { fontsCard } from "./fonts.js";
 import { planCard } from "./plan.js";
 import { previewCard } from "./preview.js";
 import { startCard } from "./start.js";
-
-// What the service takes for a field that a request without datasets leaves out.
-const DEFAULTS = { fonts: { preset: "classic20" }, alphabet: { preset: "european" } };
 
 export async function newJobPage({ signal, reload }) {
   const [fonts, presets, model, datasets] = await Promise.all([
@@ -19,10 +16,8 @@ export async function newJobPage({ signal, reload }) {
     getAll("v1/datasets", "datasets", signal),
   ]);
   const draft = new Draft();
-  if (!draft.request.datasets?.length) draft.set({ ...DEFAULTS, ...draft.request });
   const startOver = () => {
-    const cleared = Object.keys(draft.request).map((name) => [name, undefined]);
-    draft.set({ ...Object.fromEntries(cleared), ...FIRST_DRAFT });
+    startFrom();
     reload();
   };
   const form = h(

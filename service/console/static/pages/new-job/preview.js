@@ -51,7 +51,7 @@ export function previewCard(draft, presets, signal) {
     if (fonts.length && symbols.length) {
       return sheet(await generated(fonts, symbols), "Generated samples");
     }
-    if (!datasets) return empty("Choose a font and type a symbol to see samples.");
+    if (!datasets?.length) return empty("Choose a font and type a symbol to see samples.");
     const path = `v1/datasets/${datasets[0]}/sheet?count=${samplesThatFit(slot)}`;
     return sheet(await getBlob(path, signal), "Real glyphs");
   };

@@ -33,7 +33,7 @@ export function startCard(draft, signal) {
 
   const estimate = coalesced(
     async (isOutdated) => {
-      const view = await post("v1/jobs/estimate", draft.request, signal).then(
+      const view = await post("v1/jobs/estimate", draft.body, signal).then(
         estimateView,
         (error) => problem(error, estimate),
       );
@@ -47,7 +47,7 @@ export function startCard(draft, signal) {
   draft.follow(() => {
     // Trying again after a lost answer must not make a second job.
     idempotencyKey = crypto.getRandomValues(new Uint32Array(KEY_WORDS)).join("-");
-    say(curl.code, curlCommand("POST", "v1/jobs", { json: jsonLines(draft.request) }));
+    say(curl.code, curlCommand("POST", "v1/jobs", { json: jsonLines(draft.body) }));
     fill(errors);
     slot.ariaBusy = "true";
     estimate();
@@ -56,7 +56,7 @@ export function startCard(draft, signal) {
   const start = async () => {
     if (!isValid(slot.closest("form"))) return;
     const headers = { "Idempotency-Key": idempotencyKey };
-    const answer = await send("POST", "v1/jobs", { body: draft.request, headers });
+    const answer = await send("POST", "v1/jobs", { body: draft.body, headers });
     go(`jobs/${(await answer.json()).id}`);
   };
   return card(

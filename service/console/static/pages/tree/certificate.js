@@ -9,6 +9,7 @@ export function certificateCard(tree) {
   return card(
     "Certificate",
     h(tree.certified ? "p.notice.good" : "p.notice.warn", certificate.statement),
+    certificate.held_out.map((each) => h("p.notice.plain", each.statement)),
     figures([
       [
         "Pruning",

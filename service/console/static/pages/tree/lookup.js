@@ -1,26 +1,20 @@
 // Trying a tree on a user's glyphs: each one cleaned, its shortlist and a recogniser's answer.
 
 import { files, post, send } from "../../lib/api.js";
-import { card, h, select, symbol } from "../../lib/dom.js";
+import { card, h, symbol } from "../../lib/dom.js";
 import { codePoints, counted, figure, whole } from "../../lib/format.js";
-import { dropZone, picture } from "../../widgets/files.js";
+import { dropZone, picture, polaritySelect } from "../../widgets/files.js";
 import { problem, showIn, warnings } from "../../widgets/notices.js";
 import { recogniserChoice } from "./recognisers.js";
 
 const MOST_IMAGES = 12;
-const POLARITIES = [
-  ["auto", "find out"],
-  ["dark", "dark"],
-  ["light", "light"],
-];
 
 export function lookupCard(tree, signal) {
   const results = h("div.stack", { "aria-live": "polite" });
   let images = [];
-  let polarity = "auto";
 
   const run = () => {
-    const ask = { tree, polarity, recogniser: recognisers.chosen(), signal };
+    const ask = { tree, polarity: polarity.value, recogniser: recognisers.chosen(), signal };
     const view = (file) => lookUp(file, ask).catch((error) => problem(error, run));
     const tooMany = `Only the first ${MOST_IMAGES} are shown. For more, use glyphsieve lookup.`;
     if (!images.length) return;
@@ -38,15 +32,12 @@ export function lookupCard(tree, signal) {
     onFiles([...clipboardData.files]);
     results.scrollIntoView({ block: "nearest" });
   };
-  const onPolarity = (value) => {
-    polarity = value;
-    run();
-  };
+  const polarity = polaritySelect(run);
   const recognisers = recogniserChoice(tree, signal, run);
   document.addEventListener("paste", onPaste, { signal });
   return card(
     "Try a glyph",
-    h("label.row.beside-title", "Ink", select(POLARITIES, polarity, onPolarity)),
+    h("label.row.beside-title", "Ink", polarity),
     dropZone({
       text: "Drop or paste an image of one glyph, of any size.",
       choose: "Choose images",

@@ -1,0 +1,96 @@
+// A tree measured on the chosen dataset, with its misses.
+
+import { getAll, getBlob, post } from "../../lib/api.js";
+import { card, field, h, link, select, symbol } from "../../lib/dom.js";
+import { bound, counted, exactPercent, figure, percent, whole } from "../../lib/format.js";
+import { treeName } from "../../lib/names.js";
+import { action } from "../../widgets/actions.js";
+import { sheet } from "../../widgets/files.js";
+import { badge, empty, showIn, toneOf } from "../../widgets/notices.js";
+import { figures, longTable } from "../../widgets/table.js";
+
+const FIRST_ROWS = 6;
+const LEFT_OUT = {
+  outside_alphabet: "with a label outside the tree's alphabet",
+  repeats: "exact repeats",
+  unreadable: "blank or not one glyph",
+  used_in_building: "used to build the tree",
+};
+
+export function auditCard(dataset, trees, firstTree, onTree, signal) {
+  if (!trees.length) {
+    return card("Audit", empty("There is no tree to audit.", link("new", "Build one first")));
+  }
+  const [slot, errors] = [h("div.stack"), h("div")];
+  const path = () => `v1/trees/${choice.value}/audits`;
+  const showLatest = () =>
+    showIn(slot, "Loading", async () => {
+      const audits = await getAll(path(), "audits", signal);
+      const report = audits.find((each) => each.dataset_id === dataset.id);
+      const none = empty("This tree has not been audited on this dataset. Press Run the audit.");
+      return report ? reportView(report, signal) : none;
+    });
+  const run = () =>
+    showIn(slot, `Looking up ${counted(dataset.glyphs, "glyph")}`, async () =>
+      reportView(await post(path(), { dataset: dataset.id }, signal), signal),
+    );
+  const onChange = (id) => {
+    onTree(id);
+    showLatest();
+  };
+  const choice = select(trees.map((tree) => [tree.id, treeName(tree)]), firstTree.id, onChange);
+  showLatest();
+  const start = action("Run the audit", errors, run, { class: "primary" });
+  return card("Audit", h("div.row.bottom", field("Tree", choice), start), errors, slot);
+}
+
+async function reportView(report, signal) {
+  const path = `v1/trees/${report.tree_id}/audits/${report.id}/misses`;
+  const misses = report.misses
+    ? await sheet(await getBlob(path, signal), "Glyphs whose shortlist lacked their symbol")
+    : empty("No glyph was missed.");
+  return [
+    h(`div.notice.${toneOf(report.verdict)}`, { role: "status" }, badge(report.verdict), report.statement),
+    figures([
+      ["Error", percent(report.error), `${whole(report.misses)} of ${whole(report.samples)} missed`],
+      ["Upper bound", bound(report.upper_bound), `${exactPercent(report.confidence)} confidence`],
+      ["Target", exactPercent(report.target_error)],
+      ["Mean shortlist", figure(report.mean_symbols), "symbols"],
+    ]),
+    leftOut(report),
+    h(
+      "div.halves",
+      h("div.stack", h("h3", "The misses"), misses),
+      h(
+        "div.stack",
+        errorTable("By symbol", ["Symbol", (row) => symbol(row.symbol)], report.symbols),
+        report.groups.length > 1 &&
+          errorTable("By page or writer", ["Name", (row) => h("bdi", row.group), "name"], report.groups),
+      ),
+    ),
+  ];
+}
+
+function leftOut(report) {
+  const parts = Object.entries(LEFT_OUT)
+    .filter(([name]) => report.left_out[name])
+    .map(([name, why]) => `${whole(report.left_out[name])} ${why}`);
+  if (!parts.length) return null;
+  const labels = report.outside_labels.map((label) => h("li", symbol(label.symbol)));
+  return [
+    h("p.hint", `Not counted: ${parts.join("; ")}.`),
+    labels.length > 0 &&
+      h("details", h("summary", "Labels outside the alphabet"), h("ul.symbols", labels)),
+  ];
+}
+
+function errorTable(title, nameColumn, rows) {
+  const columns = [
+    nameColumn,
+    ["Missed", (row) => `${whole(row.misses)}/${whole(row.samples)}`, "number"],
+    ["Error", (row) => h(row.over_target ? "span.over" : "span", percent(row.error)), "number"],
+    ["At most", (row) => bound(row.upper_bound), "number"],
+  ];
+  const sorted = rows.toSorted((a, b) => b.misses - a.misses || b.error - a.error);
+  return rows.length > 0 && [h("h3", title), longTable(title, columns, sorted, FIRST_ROWS)];
+}

@@ -4,13 +4,17 @@ Imports wait until a fixture is used, so tests of the algorithms load no server 
 """
 
 import os
+import signal
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 
 
 def pytest_configure():
-    """A developer's own settings must neither change a test nor point it at their service."""
+    # A shell's background jobs ignore Ctrl-C, and the programs that tests start would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    # A developer's own settings must neither change a test nor point it at their service.
     for name in [name for name in os.environ if name.startswith("GLYPHSIEVE_")]:
         del os.environ[name]
 
@@ -30,6 +34,16 @@ def store(redis_url):
 
     with closing(Store(redis_url)) as store:
         yield store
+
+
+@pytest.fixture(scope="session")
+def undisturbed(store):
+    """A job of several shards as two workers run it with no fault, and the bytes of its tree."""
+    from tests.workers.helpers import SHARDED, wait_for_job
+    from workers import JobRequest, submit
+
+    job = wait_for_job(store, submit(store, JobRequest(**SHARDED)).id)
+    return SimpleNamespace(job=job, tree=store.trees.data(job.tree_id))
 
 
 @pytest.fixture

@@ -1,10 +1,33 @@
 """Waiting on other processes, and looking at what they leave behind."""
 
+import os
 import subprocess
+import sys
 import time
+from contextlib import contextmanager
+
+from service.launcher import launch
+from service.launcher.supervisor import Supervised
 
 # Generous, because the first worker on a fresh clone compiles every kernel.
-TIMEOUT_SECONDS = 240
+TIMEOUT_SECONDS = 600
+# A low target makes enough work for several shards.
+SHARDED = {
+    "fonts": ["termes-regular", "heros-regular"],
+    "alphabet": "0123456789",
+    "leaves": 64,
+    "target_error": 0.001,
+}
+
+
+@contextmanager
+def stack_of(worker_module):
+    """A Redis of its own and one worker, which is this module and is started again if it dies."""
+    with launch(workers=0) as stack:
+        command = [sys.executable, "-m", worker_module.__name__, stack.redis_url]
+        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+        stack.workers.append(Supervised("worker", command, environment=environment))
+        yield stack
 
 
 def wait_until(condition, timeout=TIMEOUT_SECONDS):

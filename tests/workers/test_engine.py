@@ -2,27 +2,20 @@
 
 import os
 import signal
-import sys
 from contextlib import closing
 
 import pytest
 
-from service.launcher import launch
-from service.launcher.supervisor import Supervised, stop_all
 from tests.workers import letters_job
-from tests.workers.helpers import is_running, keys_of, wait_for_job, wait_until
+from tests.workers.helpers import is_running, keys_of, stack_of, wait_for_job, wait_until
 from tests.workers.letters_job import draft, let_go, runs, spelled
 from workers import Store
 
 
 @pytest.fixture(scope="module")
 def stack():
-    with launch(workers=0) as stack:
-        command = [sys.executable, "-m", letters_job.__name__, stack.redis_url]
-        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
-        stack.workers.append(Supervised("worker", command, environment=environment))
+    with stack_of(letters_job) as stack:
         yield stack
-        stop_all(stack.workers)
 
 
 @pytest.fixture

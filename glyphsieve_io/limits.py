@@ -22,6 +22,7 @@ class Limits:
     max_dataset_glyphs: int = 5_000_000
     max_dataset_pixels: int = 500_000_000  # A stored dataset must fit one Redis value.
     max_queued_jobs: int = 1000
+    max_font_seconds: int = 60  # To read an uploaded font and draw each of its glyphs once.
 
 
 @cache

@@ -19,6 +19,7 @@ import httpx
 from defect_model.datasets import Dataset, dataset_to_bytes
 from glyphsieve_io import InputError
 from preclassifier.audit_report import AuditReport
+from preclassifier.calibration import Calibration
 from preclassifier.summary import TreeSummary
 from workers import FontSummary, Job
 
@@ -89,6 +90,11 @@ class Client:
         path = f"/v1/trees/{_segment(tree_id)}/audits"
         answer = self._send("POST", path, json={"dataset": dataset_id, **terms})
         return AuditReport.model_validate_json(answer.content)
+
+    def calibrate(self, dataset_id: str, **request: Any) -> Calibration:
+        """Estimate the defects of an uploaded dataset. `request` is `fonts` and `resolution`."""
+        path = f"/v1/datasets/{_segment(dataset_id)}/calibration"
+        return Calibration.model_validate_json(self._send("POST", path, json=request).content)
 
     def submit(self, request: Mapping[str, Any], *, idempotency_key: str | None = None) -> Job:
         """Queue a job. `request` is the body of POST /v1/jobs."""

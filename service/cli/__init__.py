@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from service.cli import audit, build, generate, lookup, serve, worker
+from service.cli import audit, build, calibrate, generate, lookup, serve, worker
 from service.cli.exits import EXIT_CODES_HELP, reporting_errors
 
 __all__ = ["main"]
@@ -28,6 +28,7 @@ for _command in (
     lookup.lookup,
     generate.generate,
     audit.audit,
+    calibrate.calibrate,
 ):
     app.command(epilog=EXIT_CODES_HELP)(reporting_errors(_command))
 

@@ -3,6 +3,7 @@
 from service import console
 from service.api.routes import (
     audits,
+    calibration,
     cleanup,
     datasets,
     fonts,
@@ -21,6 +22,7 @@ ROUTERS = (
     cleanup.router,
     fonts.router,
     datasets.router,
+    calibration.router,
     audits.router,
     samples.router,
     presets.router,

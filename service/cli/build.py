@@ -9,6 +9,7 @@ import typer
 from typer import Argument, Option
 
 from service.cli import options
+from service.cli.datasets import upload_local_datasets
 from service.cli.exits import ExitCode, fail
 from service.cli.output import print_certificate, print_json
 
@@ -26,8 +27,27 @@ def build(
     alphabet_file: options.AlphabetFile = None,
     alphabet_preset: options.AlphabetPreset = None,
     defects: options.Defects = None,
+    datasets: Annotated[
+        list[str] | None,
+        Option(
+            "--dataset",
+            metavar="PATH_OR_ID",
+            help="Real labelled glyphs, in place of fonts or beside them. Repeat for more.",
+        ),
+    ] = None,
+    holdout: Annotated[
+        float | None,
+        Option(metavar="SHARE", help="Real glyphs kept out, to measure the tree. Default: 0.25."),
+    ] = None,
     target_error: Annotated[
         float | None, Option(metavar="P", help="The error to certify. Default: 0.01.")
+    ] = None,
+    confidence: Annotated[
+        float | None, Option(metavar="P", help="The confidence of that promise. Default: 0.95.")
+    ] = None,
+    rule: Annotated[
+        str | None,
+        Option(metavar="NAME", help="baird-mallows (the default), martingale or ranked."),
     ] = None,
     leaves: Annotated[int | None, Option(metavar="N", help="The size of the tree.")] = None,
     seed: options.Seed = None,
@@ -43,6 +63,7 @@ def build(
     \b
     Examples:
       glyphsieve build --font MyFont.otf --alphabet-preset ascii --out tree.npz
+      glyphsieve build --dataset scans/ --rule ranked --out tree.npz
       glyphsieve build job.json --out tree.npz --url http://127.0.0.1:8000
     """
     from glyphsieve_io import InputError
@@ -60,16 +81,23 @@ def build(
         fonts=fonts or None,
         alphabet=inputs.alphabet_field(alphabet, alphabet_file, alphabet_preset),
         defects=inputs.defects_field(defects),
+        datasets=datasets or None,
+        holdout=holdout,
         target_error=target_error,
+        confidence=confidence,
+        rule=rule,
         leaves=leaves,
         seed=seed,
     )
     validate(JobRequest, request)
     _check_writable(out)
-    font_folder = job_file.parent if job_file and not fonts else Path()
+    # A path in a job file is taken from that file's folder.
+    job_folder = job_file.parent if job_file else Path()
     service = nullcontext(settings.url) if settings.url else private_service(settings.workers)
     with service as address, Client(address) as client:
-        _run_job(client, _with_fonts_uploaded(client, request, font_folder), out, as_json)
+        request = _with_fonts_uploaded(client, request, Path() if fonts else job_folder)
+        request = upload_local_datasets(client, request, Path() if datasets else job_folder)
+        _run_job(client, request, out, as_json)
 
 
 def _with_fonts_uploaded(client: "Client", request: dict[str, Any], folder: Path) -> dict[str, Any]:

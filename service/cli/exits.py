@@ -20,7 +20,7 @@ class ExitCode(IntEnum):
 
 EXIT_CODES_HELP = (
     "Exit codes: 0 done; 1 the job, the service or the disk failed; 2 bad input; 3 done, but the "
-    "tree is uncertified or an image has no shortlist; 130 interrupted."
+    "tree is uncertified, an audit does not hold or an image has no answer; 130 interrupted."
 )
 
 

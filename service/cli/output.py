@@ -38,6 +38,8 @@ def print_certificate(tree: "TreeSummary") -> None:
         "Audit": f"{audit.error:.3%} error on {audit.samples:,} fresh samples "
         f"(upper bound {audit.upper_bound:.3%})",
     }
+    if held_out := tree.certificate.held_out:
+        rows["Held out"] = " ".join(each.statement for each in held_out)
     indent = max(map(len, rows)) + 2
     for label, text in rows.items():
         print(

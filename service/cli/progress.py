@@ -44,8 +44,12 @@ class _Display:
         self._bar = bar
         self._task = bar.add_task("queued", total=1, counts="")
         self._printed: tuple[str, int] | None = None
+        self._waiting: str | None = None
 
     def show(self, job: Job) -> None:
+        if job.waiting and job.waiting != self._waiting:
+            self._bar.console.out(f"Waiting: {job.waiting}", highlight=False)
+        self._waiting = job.waiting
         stage = job.stage if job.status == "running" else job.status
         fraction = 1.0 if job.stage == "done" else job.progress.stage_fraction
         counts = _counts(job)

@@ -18,7 +18,13 @@ Grey = NDArray[np.uint8]
 class Batch:
     """Some images. Each form is made once, so a tree and a recogniser share the work."""
 
-    def __init__(self, images: Sequence[Grey], polarity: Polarity = "dark") -> None:
+    #: Whether most of the glyphs are known to be of one size of type.
+    same_size = False
+
+    def __init__(
+        self, images: Sequence[Grey], polarity: Polarity = "dark", *, same_size: bool = False
+    ) -> None:
+        self.same_size = same_size
         self._images = images
         self._polarity = polarity
 
@@ -55,7 +61,8 @@ class Batch:
         return self.glyphs.statuses
 
     def take(self, indexes: NDArray[np.intp]) -> "Batch":
-        return Batch([self._images[index] for index in indexes.tolist()], self._polarity)
+        images = [self._images[index] for index in indexes.tolist()]
+        return Batch(images, self._polarity, same_size=self.same_size)
 
     def _has_light_ink(self, index: int) -> bool:
         if self._polarity == "light":

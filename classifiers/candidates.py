@@ -21,6 +21,12 @@ class Candidates(NamedTuple):
     offsets: NDArray[np.int64]  # list l is members[offsets[l]:offsets[l + 1]]
     members: NDArray[np.int32]
 
+    @classmethod
+    def every(cls, glyph_count: int, class_count: int) -> "Candidates":
+        """All the classes for each glyph."""
+        members = np.arange(class_count, dtype=np.int32)
+        return cls(np.zeros(glyph_count, np.int32), offsets_of([class_count]), members)
+
     def of(self, glyph: int) -> NDArray[np.int32]:
         number = self.lists[glyph]
         return self.members[self.offsets[number] : self.offsets[number + 1]]

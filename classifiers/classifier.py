@@ -1,84 +1,159 @@
 """A trained recogniser, whatever its method."""
 
-import hashlib
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import Any, NamedTuple, Self
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from PIL.Image import Image
+from pydantic import BaseModel, Field
 
+from classifiers import classifier_file
 from classifiers.batch import Batch
 from classifiers.candidates import Sieve
-from classifiers.evaluation import Evaluation, measure
-from classifiers.examples import Examples, Progress, no_progress
+from classifiers.classifier_file import Header
+from classifiers.evaluation import Evaluation
+from classifiers.examples import attribute_batches, attribute_rows
+from classifiers.greys import grey_batches
 from classifiers.model import NO_CLASS, Model, Ranking, Settings
-from classifiers.registry import model_of, parse_settings
-from glyphsieve_io import pack_arrays, unpack_arrays
+from classifiers.registry import AnySettings
+from classifiers.subclasses import SubclassTree
+from defect_model.bitmaps import Polarity
+from glyphsieve_io import InputError
 from preclassifier import Tree
+from preclassifier.cleanup import PROBLEMS, Status
 from preclassifier.contents import GlyphClass
 
-_FORMAT, _VERSION = "glyphsieve-classifier", 1
+
+class Recognition(NamedTuple):
+    """What one glyph is taken to be."""
+
+    symbol: str | None
+    #: None unless the method tells fonts apart, and was trained on fonts.
+    font: str | None
+    #: From 0 to 1: how far the symbol leads the runner-up. Each method has its own scale.
+    confidence: float
+    runner_up: str | None
+    #: Why there is no symbol: the image is blank, or is a line or a page.
+    error: str | None = None
+
+
+class ClassifierSummary(BaseModel):
+    """What a recogniser is, and how well it did."""
+
+    id: str
+    method: str
+    settings: AnySettings
+    classes: int = Field(description="The number of classes.")
+    symbols: int = Field(description="The number of distinct symbols.")
+    examples: int = Field(description="The number of glyphs that it was given to learn from.")
+    evaluation: Evaluation | None = Field(description="On glyphs that it did not learn from.")
+    findings: dict[str, int | float] = Field(
+        description="Figures of the method's own, such as a cascade's threshold and bound."
+    )
 
 
 class Classifier:
     """An immutable recogniser. Get one from `classifiers.load` or `classifiers.train`."""
 
-    def __init__(self, model: Model, settings: Settings, classes: Sequence[GlyphClass]) -> None:
+    def __init__(
+        self,
+        model: Model,
+        settings: Settings,
+        classes: Sequence[GlyphClass],
+        examples: int = 0,
+        evaluation: Evaluation | None = None,
+    ) -> None:
         self.model = model
         self.settings = settings
         self.classes = tuple(classes)
-        numbers: dict[str, int] = {}
-        self._symbols = np.array(
-            [numbers.setdefault(symbol, len(numbers)) for _, symbol in classes], np.int32
+        self._header = Header(
+            settings=settings, classes=self.classes, examples=examples, evaluation=evaluation
         )
+        # NO_CLASS reads the last entry of each.
+        self._symbols = np.array([*(symbol for _, symbol in self.classes), None], object)
+        self._fonts = np.array([*(font or None for font, _ in self.classes), None], object)
+        numbers = np.unique(self._symbols[:-1], return_inverse=True)[1]
+        self._symbol_numbers = numbers.astype(np.int32)
         self._sieves: WeakKeyDictionary[Tree, Sieve] = WeakKeyDictionary()
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
-        meta, arrays = unpack_arrays(data, _FORMAT, _VERSION)
-        settings = parse_settings(meta["settings"])
-        classes = [GlyphClass(*name) for name in meta["classes"]]
-        model = model_of(settings.method).from_arrays(arrays, settings, len(classes))
-        return cls(model, settings, classes)
+        """Read a recogniser file. A damaged one raises `InputError`."""
+        header, model = classifier_file.read(data)
+        return cls(model, header.settings, header.classes, header.examples, header.evaluation)
 
     def to_bytes(self) -> bytes:
-        meta = {"settings": self.settings.model_dump(mode="json"), "classes": self.classes}
-        return pack_arrays({"format": _FORMAT, "version": _VERSION, **meta}, self.model.arrays())
+        return classifier_file.write(self._header, self.model)
 
     @cached_property
     def id(self) -> str:
-        return hashlib.sha256(self.to_bytes()).hexdigest()[:16]
+        return classifier_file.content_id(self._header, self.model)
+
+    def summary(self) -> ClassifierSummary:
+        return ClassifierSummary(
+            id=self.id,
+            method=self.settings.method,
+            settings=self.settings,
+            classes=len(self.classes),
+            symbols=int(self._symbol_numbers.max()) + 1,
+            examples=self._header.examples,
+            evaluation=self._header.evaluation,
+            findings=self.model.findings(),
+        )
+
+    def recognize(
+        self,
+        images: Iterable[Image | NDArray[Any]],
+        tree: Tree | None = None,
+        *,
+        polarity: Polarity = "auto",
+        same_size: bool = False,
+    ) -> list[Recognition]:
+        """The answer for each image: Pillow images or grey arrays, of any size, one glyph each.
+
+        With a `tree`, only each image's shortlist is scored. `same_size` says that most of the
+        images are of one size of type, as on a page; Bayes then tells o from O by their sizes.
+        """
+        batches = (Batch(greys, polarity, same_size=same_size) for greys in grey_batches(images))
+        return [answer for batch in batches for answer in self._answers(batch, tree)]
+
+    def recognize_attributes(self, rows: ArrayLike) -> list[Recognition]:
+        """The answer for each row of numbers, if the recogniser learned from such rows."""
+        batches = attribute_batches(attribute_rows(rows))
+        return [answer for batch in batches for answer in self._answers(batch, None)]
+
+    def rules(self) -> Iterator[str]:
+        """The rules of a subclass tree as readable text, in pieces."""
+        if not isinstance(self.model, SubclassTree):
+            raise InputError(
+                f"A {self.settings.method} recogniser has no rules to read. Train a subclass-tree."
+            )
+        return self.model.rules([symbol for _, symbol in self.classes])
 
     def rank(self, batch: Batch, tree: Tree | None = None) -> Ranking:
         """The model's choices, with NO_CLASS for an image that holds no single glyph."""
         if tree is not None and tree not in self._sieves:
             self._sieves[tree] = Sieve(tree, self.classes)
         candidates = None if tree is None else self._sieves[tree].candidates(batch)
-        ranking = self.model.rank(batch, candidates, self._symbols)
-        unreadable = batch.statuses != 0
+        ranking = self.model.rank(batch, candidates, self._symbol_numbers)
+        unreadable = batch.statuses != Status.GLYPH
         ranking.first[unreadable] = ranking.second[unreadable] = NO_CLASS
         ranking.confidence[unreadable] = 0
         return ranking
 
-
-def train(examples: Examples, settings: Settings, progress: Progress = no_progress) -> Classifier:
-    """Train the method that `settings` names."""
-    model = model_of(settings.method)
-    examples = examples if model.by_font else examples.by_symbol()
-    return Classifier(model.train(examples, settings, progress), settings, examples.classes)
+    def _answers(self, batch: Batch, tree: Tree | None) -> Iterable[Recognition]:
+        first, second, confidence = self.rank(batch, tree)
+        errors = map(PROBLEMS.get, batch.statuses.tolist())
+        columns = self._symbols[first], self._fonts[first], confidence, self._symbols[second]
+        rows = zip(*(column.tolist() for column in columns), errors, strict=True)
+        return map(Recognition._make, rows)
 
 
 def load(path: str | os.PathLike[str]) -> Classifier:
     """Open a recogniser file. This needs no server and no font."""
     return Classifier.from_bytes(Path(path).read_bytes())
-
-
-def evaluate(classifier: Classifier, examples: Examples, tree: Tree | None = None) -> Evaluation:
-    """Measure a recogniser, over all its classes or over the shortlists of a tree."""
-    for batch in examples.batches():  # so that loading the kernels is not timed
-        classifier.rank(batch.take(np.arange(1)), tree)
-        break
-    return measure(lambda batch: classifier.rank(batch, tree), classifier.classes, examples)

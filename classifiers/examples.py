@@ -1,15 +1,19 @@
 """Labelled glyphs to learn from or to be measured on."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+from PIL.Image import Image
 
-from classifiers.batch import AttributeBatch, Batch, GeneratedBatch, Grey
+from classifiers.batch import AttributeBatch, Batch, GeneratedBatch
+from classifiers.greys import grey_batches
 from defect_model import Source
+from defect_model.datasets import Dataset
 from glyphsieve_io import InputError
+from glyphsieve_io.errors import blaming_input
 from preclassifier.contents import GlyphClass
 
 Progress = Callable[[float], None]
@@ -18,6 +22,8 @@ Labels = NDArray[np.int32]
 # Enough to hide the cost of a call; few enough that a network's activations stay small.
 BATCH_SIZE = 512
 NO_FONT = ""
+# The difference of two attributes must not overflow.
+MAX_ATTRIBUTE = 1e300
 _PURPOSE = "recogniser"
 
 
@@ -37,24 +43,28 @@ class Examples:
     classes: tuple[GlyphClass, ...]
     labels: Labels
     _read: Callable[[], Iterator[Batch]]
+    #: The length of a row, if the glyphs are rows of attributes and not images.
+    attribute_count: int | None = None
 
     @classmethod
-    def of_images(cls, images: Sequence[Grey], symbols: Sequence[str]) -> Self:
-        """From 2-D uint8 arrays of any size, with dark ink."""
-        starts = range(0, len(images), BATCH_SIZE)
+    def of_images(cls, images: Iterable[Image | NDArray[Any]], symbols: Collection[str]) -> Self:
+        """From Pillow images or grey arrays of any size, with dark ink."""
+        greys = [grey for batch in grey_batches(images) for grey in batch]
+        starts = range(0, len(greys), BATCH_SIZE)
         return cls(
-            *_number(symbols, len(images)),
-            lambda: (Batch(images[start : start + BATCH_SIZE]) for start in starts),
+            *_number(symbols, len(greys)),
+            lambda: (Batch(greys[start : start + BATCH_SIZE]) for start in starts),
         )
 
     @classmethod
-    def of_attributes(cls, rows: NDArray[np.float64], symbols: Sequence[str]) -> Self:
+    def of_dataset(cls, dataset: Dataset) -> Self:
+        return cls.of_images(dataset.images(), dataset.labels)
+
+    @classmethod
+    def of_attributes(cls, rows: ArrayLike, symbols: Collection[str]) -> Self:
         """From a row of numbers for each glyph."""
-        starts = range(0, len(rows), BATCH_SIZE)
-        return cls(
-            *_number(symbols, len(rows)),
-            lambda: (AttributeBatch(rows[start : start + BATCH_SIZE]) for start in starts),
-        )
+        table = attribute_rows(rows)
+        return cls(*_number(symbols, len(table)), lambda: attribute_batches(table), table.shape[1])
 
     @classmethod
     def generated(cls, sources: Sequence[Source], count: int, purpose: str = _PURPOSE) -> Self:
@@ -117,7 +127,21 @@ class Examples:
         return self.where(~held), self.where(held)
 
 
-def _number(symbols: Sequence[str], expected: int) -> tuple[tuple[GlyphClass, ...], Labels]:
+def attribute_rows(rows: ArrayLike) -> NDArray[np.float64]:
+    cure = "Give a list of rows of equal length, with an ordinary number in every place."
+    with blaming_input("The attributes are not a table of numbers", cure):
+        table = np.asarray(rows, np.float64)
+    if table.ndim != 2 or not table.shape[1] or not (np.abs(table) < MAX_ATTRIBUTE).all():
+        raise InputError(f"The attributes are not a table of finite numbers. {cure}")
+    return table
+
+
+def attribute_batches(table: NDArray[np.float64]) -> Iterator[Batch]:
+    for start in range(0, len(table), BATCH_SIZE):
+        yield AttributeBatch(table[start : start + BATCH_SIZE])
+
+
+def _number(symbols: Collection[str], expected: int) -> tuple[tuple[GlyphClass, ...], Labels]:
     if len(symbols) != expected:
         raise InputError(
             f"There are {expected:,} glyphs and {len(symbols):,} labels. Give one label for each."

@@ -40,17 +40,28 @@ class Model(ABC):
     settings_type: ClassVar[type[Settings]]
     #: Whether the fonts of a symbol are learned as separate classes.
     by_font: ClassVar[bool] = False
+    #: Whether it can learn from rows of numbers in place of images.
+    reads_attributes: ClassVar[bool] = False
     #: Generated samples of each (font, symbol) to learn from, unless the request says.
     samples_per_class: ClassVar[int] = 100
 
     @classmethod
-    def check(cls, settings: Any) -> None:  # noqa: B027
+    def check(cls, settings: Any) -> None:
         """Raise InputError if this installation cannot train the method."""
+        return
 
     @classmethod
     @abstractmethod
     def train(cls, examples: Examples, settings: Any, progress: Progress) -> Self:
         """Learn. Call `progress` every second or so: an exception from it cancels the work."""
+
+    def findings(self) -> dict[str, float]:
+        """Figures from training that a user may want, by name."""
+        return {}
+
+    def warnings(self) -> list[str]:
+        """What a user should be told about the outcome of training."""
+        return []
 
     @abstractmethod
     def arrays(self) -> Arrays:

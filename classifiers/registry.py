@@ -1,22 +1,17 @@
-"""Every method by name, and the type of their settings."""
+"""Every method by name, the cascade among them, and the type of their settings."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING
 
-from classifiers.methods import METHODS
+from classifiers.cascade import Cascade
+from classifiers.methods import METHODS, settings_of_any
 from classifiers.model import Model, Settings
-from glyphsieve_io import InputError
 
 MODELS: Mapping[str, type[Model]] = {
-    model.settings_type.model_fields["method"].default: model for model in METHODS
+    model.settings_type.model_fields["method"].default: model for model in (*METHODS, Cascade)
 }
 
-
-def model_of(method: str) -> type[Model]:
-    if method not in MODELS:
-        raise InputError(f"There is no method {method!r}. Use one of: {', '.join(MODELS)}.")
-    return MODELS[method]
-
-
-def parse_settings(fields: Mapping[str, Any]) -> Settings:
-    return model_of(str(fields.get("method"))).settings_type.model_validate(fields)
+if TYPE_CHECKING:
+    AnySettings = Settings
+else:
+    AnySettings = settings_of_any(MODELS.values())

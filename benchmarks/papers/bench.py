@@ -31,6 +31,7 @@ class Bench:
 
     data: Path
     models: Path | None = None
+    kanji_fonts: tuple[Path, ...] = ()
 
     def dataset(self, name: str) -> Dataset:
         return read_npz_dataset((self.data / f"{name}.npz").read_bytes())
@@ -50,5 +51,4 @@ class Bench:
 
 
 def examples_of(dataset: Dataset, rows: np.ndarray | slice = slice(None)) -> Examples:
-    part = dataset.take(rows)
-    return Examples.of_images(part.images(), part.labels)
+    return Examples.of_dataset(dataset.take(rows))

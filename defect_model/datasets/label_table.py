@@ -36,12 +36,8 @@ def parse_label_table(text: str) -> Iterator[LabelRow]:
     line = above + 1
     try:
         for row in reader:
-            cells = [cell.strip() for cell in row]
-            if any(cells) and _headings(row) != header:
-                values = ["" if c is None or c >= len(cells) else cells[c] for c in columns]
-                if any(cells[len(header) :]) or any("\n" in row[c] for c in _within(columns, row)):
-                    raise csv.Error("its cells do not match the header")
-                yield LabelRow(line, *values)
+            if any(map(str.strip, row)) and _headings(row) != header:
+                yield _label_row(line, row, columns, len(header))
             line = above + reader.line_num + 1
     except csv.Error as error:
         raise InputError(
@@ -50,8 +46,14 @@ def parse_label_table(text: str) -> Iterator[LabelRow]:
         ) from None
 
 
-def _within(columns: list[int | None], row: list[str]) -> list[int]:
-    return [column for column in columns if column is not None and column < len(row)]
+def _label_row(line: int, row: list[str], columns: list[int | None], width: int) -> LabelRow:
+    cells = ["" if column is None or column >= len(row) else row[column] for column in columns]
+    found = LabelRow(line, *map(str.strip, cells))
+    # A bare delimiter as the label adds a cell, and a bare quote swallows the lines after it.
+    has_extra = len(row) > width and (not found.label or any(map(str.strip, row[width:])))
+    if has_extra or any("\n" in cell for cell in cells):
+        raise csv.Error("its cells do not match the header")
+    return found
 
 
 def _find_header(lines: io.StringIO) -> tuple[int, str, list[str]]:

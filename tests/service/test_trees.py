@@ -42,6 +42,18 @@ def test_trees_on_one_structure_merge_and_others_do_not(api):
     assert_problem(api.post("/v1/trees/merge", json={"trees": [base, "absent"]}), 404, "absent")
 
 
+def test_a_lookup_does_not_fetch_the_tree_again(idle_api, idle_store, tree_file):
+    tree = idle_store.trees.put(preclassifier.load(tree_file))
+
+    def commands_of_a_lookup():
+        idle_store.redis.config_resetstat()
+        assert look_up(idle_api, tree.id, [blank_png()]).status_code == 200
+        return idle_store.redis.info("commandstats").keys() - {"cmdstat_config|resetstat"}
+
+    assert "cmdstat_hget" in commands_of_a_lookup()
+    assert commands_of_a_lookup() == {"cmdstat_exists"}
+
+
 def test_a_cached_tree_is_gone_once_another_api_deletes_it(api, redis_url):
     tree_id = build(api, {**TINY_JOB, "seed": 77})["tree_id"]
     assert look_up(api, tree_id, [blank_png()]).status_code == 200

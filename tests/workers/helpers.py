@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 from service.launcher import launch
 from service.launcher.supervisor import Supervised
+from workers.store import keys
 
 # Generous, because the first worker on a fresh clone compiles every kernel.
 TIMEOUT_SECONDS = 600
@@ -18,6 +19,14 @@ SHARDED = {
     "leaves": 64,
     "target_error": 0.001,
 }
+# A script, so that no task that a worker has just finished is written back.
+LAPSE_LEASES = """
+for _, record in ipairs(redis.call('HVALS', KEYS[1])) do
+  local task = cjson.decode(record)
+  task.deadline = 0
+  redis.call('HSET', KEYS[1], task.index, cjson.encode(task))
+end
+"""
 
 
 @contextmanager
@@ -48,6 +57,14 @@ def is_running(pid):
     """Whether a process exists and is not a zombie that waits to be reaped."""
     ps = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True)
     return ps.returncode == 0 and not ps.stdout.strip().startswith("Z")
+
+
+def lapse_leases_and_reconcile(store, job_id, *, after_outage=False):
+    store.redis.eval(LAPSE_LEASES, 1, keys.tasks(job_id))
+    store.redis.delete(keys.RECONCILED, keys.WATCHED)
+    if not after_outage:
+        store.redis.set(keys.WATCHED, 1)
+    return store.tasks.reconcile()
 
 
 def keys_of(store, job_id):

@@ -10,6 +10,7 @@ import time
 
 from fonts import Face
 from glyphsieve_io import InputError
+from workers.engine import worker
 from workers.engine.kind import JobKind
 from workers.engine.loop import work
 from workers.store.jobs import JobDraft
@@ -62,5 +63,6 @@ def _join(context):
 
 
 if __name__ == "__main__":
+    worker._SPARE_TASK_SECONDS = 4  # or the test of that limit would take half a minute
     stages = {"plan": _plan, "spell": _spell, "join": _join}
     work(sys.argv[1], {"letters": JobKind(stages, lambda: None, lambda context: None)})

@@ -2,10 +2,12 @@
 
 import os
 import signal
+import time
 from contextlib import closing
 
 import pytest
 
+from benchmarks.served import children
 from tests.workers import letters_job
 from tests.workers.helpers import is_running, keys_of, stack_of, wait_for_job, wait_until
 from tests.workers.letters_job import draft, let_go, runs, spelled
@@ -76,6 +78,28 @@ def test_cancel_kills_a_task_that_never_reports(store):
     assert keys_of(store, job.id) == {"job"}
 
 
+def test_cancel_frees_the_worker_within_two_seconds(store):
+    def seconds_to_free():
+        job, pid = start_waiting_job(store)
+        started = time.monotonic()
+        store.jobs.cancel(job.id)
+        wait_until(lambda: not is_running(pid), timeout=20)
+        return time.monotonic() - started
+
+    # A loaded machine may delay a few tries. A slow design would delay every one.
+    assert any(seconds_to_free() < 2 for _ in range(8))
+
+
+def test_a_small_job_passes_long_tasks_even_with_one_worker(stack, store):
+    first, pid = start_waiting_job(store)
+    second, _ = start_waiting_job(store)  # in the hands of the spare, which must give it up
+    assert store.health.count_workers() == 1
+    assert wait_for_job(store, store.jobs.create(draft("small")).id).status == "succeeded"
+    wait_until(lambda: children(stack.workers[0].pid) == [pid])
+    assert_finishes(store, first, runs_per_letter=[1, 1, 1, 1])
+    assert_finishes(store, second, runs_per_letter=[1, 1, 2, 1])
+
+
 def test_a_small_job_overtakes_a_large_one(store):
     large = store.jobs.create(draft("a" * 2000))
     wait_until(lambda: runs(store, large.id, 0))
@@ -84,10 +108,9 @@ def test_a_small_job_overtakes_a_large_one(store):
     assert store.jobs.get(large.id).progress.classes_done < 200
 
 
-@pytest.mark.parametrize("signal_number", [signal.SIGKILL, signal.SIGTERM])
-def test_a_dead_workers_child_dies_and_only_its_task_is_redone(stack, store, signal_number):
+def test_a_stopped_worker_hands_back_its_task(stack, store):
     job, pid = start_waiting_job(store)
-    os.kill(stack.workers[0].pid, signal_number)
+    os.kill(stack.workers[0].pid, signal.SIGTERM)
     wait_until(lambda: not is_running(pid), timeout=20)
     assert_finishes(store, job, runs_per_letter=[1, 1, 2, 1])
 

@@ -109,6 +109,16 @@ def test_data_of_another_schema_are_refused(idle_store):
         idle_store.check()
 
 
+def test_a_redis_that_can_lose_data_is_warned_of(idle_store):
+    assert idle_store.health.risks() == []
+    idle_store.redis.config_set(
+        "appendonly", "no", "maxmemory", "1gb", "maxmemory-policy", "allkeys-lru"
+    )
+    crash, eviction = idle_store.health.risks()
+    assert "appendonly yes" in crash
+    assert "noeviction" in eviction
+
+
 def test_a_bad_url_is_refused_without_showing_its_password():
     with pytest.raises(InputError, match="redis://HOST") as refusal:
         Store("user:secret@somewhere")

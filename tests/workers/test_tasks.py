@@ -1,12 +1,12 @@
 """The job state machine on a real Redis, with the test in the workers' place."""
 
-import json
 import random
 
 import pytest
+from redis.exceptions import ConnectionError
 
 from fonts import Face
-from tests.workers.helpers import keys_of
+from tests.workers.helpers import keys_of, lapse_leases_and_reconcile
 from tests.workers.letters_job import draft
 from workers.store import keys
 from workers.store.tasks import Continue, Publish, Task
@@ -23,15 +23,6 @@ def fan_out(store, tasks):
     job = store.jobs.create(draft("word"))
     assert store.tasks.complete(next_task(store), Continue("spell", tasks), {})
     return job.id
-
-
-def lapse_leases_and_reconcile(store, job_id):
-    key = keys.tasks(job_id)
-    for index, record in store.redis.hgetall(key).items():
-        store.redis.hset(key, index, json.dumps({**json.loads(record), "deadline": 0}))
-    store.redis.delete(keys.RECONCILED)
-    store.redis.set(keys.WATCHED, 1)
-    return store.tasks.reconcile()
 
 
 def test_few_tasks_wait_but_any_number_can_run(idle_store):
@@ -61,6 +52,27 @@ def test_only_a_ticket_that_has_vanished_is_issued_again(idle_store):
     assert lapse_leases_and_reconcile(idle_store, job.id) == {job.id: "retried"}
     assert next_task(idle_store) == lost
     assert next_task(idle_store) is None
+
+
+def test_after_an_outage_live_workers_get_a_turn_to_renew_their_leases(idle_store):
+    job, task = idle_store.jobs.create(draft("word")), next_task(idle_store)
+    assert idle_store.tasks.claim(task)
+    assert lapse_leases_and_reconcile(idle_store, job.id, after_outage=True) == {}
+    assert idle_store.tasks.renew(task)
+    idle_store.redis.delete(keys.RECONCILED)
+    assert idle_store.tasks.reconcile() == {}
+    assert lapse_leases_and_reconcile(idle_store, job.id) == {job.id: "retried"}
+
+
+def test_a_job_is_accepted_even_if_redis_fails_before_its_ticket_is_queued(idle_store, monkeypatch):
+    def break_down(tickets):
+        raise ConnectionError
+
+    with monkeypatch.context() as patch:
+        patch.setattr(idle_store.tasks.queue, "enqueue_many", break_down)
+        job = idle_store.jobs.create(draft("word"))
+    assert lapse_leases_and_reconcile(idle_store, job.id) == {job.id: "retried"}
+    assert next_task(idle_store).job_id == job.id
 
 
 def test_a_task_that_hangs_is_taken_from_its_worker(idle_store):

@@ -7,13 +7,19 @@ import pytest
 from fonts import bundled_face, read_faces
 from glyphsieve_io import InputError
 from service.launcher import launch
-from tests.workers.helpers import keys_of, wait_for_job, wait_until
+from tests.workers.helpers import (
+    SHARDED,
+    keys_of,
+    lapse_leases_and_reconcile,
+    wait_for_job,
+    wait_until,
+)
 from workers import JobRequest, Store, cancel, submit
+from workers.engine.runner import run_task
+from workers.store import keys
 
 FONTS = ["termes-regular", "heros-regular"]
 SMALL = {"fonts": FONTS[:1], "alphabet": "0123", "leaves": 16, "target_error": 0.05}
-# A low target makes enough work for several shards.
-SHARDED = JobRequest(fonts=FONTS, alphabet="0123456789", leaves=64, target_error=0.002)
 
 
 def build(store, request):
@@ -25,8 +31,8 @@ def class_names(store, job):
 
 
 @pytest.fixture(scope="module")
-def built(store):
-    return build(store, SHARDED)
+def built(undisturbed):
+    return undisturbed.job
 
 
 def test_a_job_publishes_a_certified_tree_and_accounts_for_its_samples(store, built):
@@ -42,7 +48,7 @@ def test_a_job_publishes_a_certified_tree_and_accounts_for_its_samples(store, bu
 
 def test_one_worker_makes_the_same_bytes_as_two_and_they_survive_a_restart(store, built, tmp_path):
     with launch(workers=1, data_dir=tmp_path) as stack, closing(Store(stack.redis_url)) as alone:
-        job = build(alone, SHARDED)
+        job = build(alone, JobRequest(**SHARDED))
     with launch(workers=0, data_dir=tmp_path) as stack, closing(Store(stack.redis_url)) as again:
         assert again.jobs.get(job.id) == job
         assert again.trees.data(job.tree_id) == store.trees.data(built.tree_id)
@@ -89,3 +95,31 @@ def test_progress_is_live_and_cancel_frees_the_workers(store):
     assert (cancelled.status, cancelled.tree_id) == ("cancelled", None)
     assert build(store, JobRequest(**SMALL)).status == "succeeded"
     assert keys_of(store, endless.id) == {"job"}
+
+
+def test_shards_delivered_twice_change_nothing(store, undisturbed):
+    job = submit(store, JobRequest(**SHARDED))
+    setbacks = store.health.totals().setbacks
+
+    def take_running_shards_from_their_workers():
+        lapse_leases_and_reconcile(store, job.id)
+        return store.health.totals().setbacks != setbacks
+
+    wait_until(lambda: store.jobs.get(job.id).progress.classes_done)
+    wait_until(take_running_shards_from_their_workers, timeout=60)
+    for shard in range(int(store.redis.hget(keys.job(job.id), "tasks"))):
+        store.tasks.queue.enqueue(run_task, job.id, "populate", shard, result_ttl=0)
+    job = wait_for_job(store, job.id)
+    assert store.trees.data(job.tree_id) == undisturbed.tree
+    assert (job.tree_id, job.progress) == (undisturbed.job.tree_id, undisturbed.job.progress)
+
+
+def test_a_small_job_ends_while_every_worker_is_growing_a_large_one(store):
+    huge_glyphs = {"defects": {"size": 120}, "alphabet": {"preset": "ascii"}}
+    large = [submit(store, JobRequest(**huge_glyphs, seed=seed)).id for seed in range(2)]
+    try:
+        wait_until(lambda: all(store.jobs.get(job).status == "running" for job in large))
+        assert build(store, JobRequest(**SMALL)).status == "succeeded"
+    finally:
+        stages = [cancel(store, job).stage for job in large]
+    assert stages == ["grow", "grow"]

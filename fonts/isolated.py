@@ -2,7 +2,7 @@
 
 import subprocess
 import sys
-import threading
+import time
 from contextlib import suppress
 from typing import Any
 
@@ -15,32 +15,35 @@ from fonts.files import read_faces
 from fonts.raster import rasterise
 from fonts.shaping import shape
 from glyphsieve_io import InputError, LimitError, pack_arrays, unpack_arrays
+from glyphsieve_io.limits import limits
 
 _FORMAT, _VERSION = "glyphsieve-faces", 1
-_TIMEOUT_SECONDS = 60.0
+# A real glyph takes under a millisecond at the trial size. Later it is drawn up to 64 times as
+# large, in a process that has other work, so a far slower one is refused here.
+_GLYPH_SECONDS = 0.025
+_TIMING_ATTEMPTS = 3
 _MEMORY_BYTES = 4 * 2**30
 _CURE = "It is probably damaged: export it again, or use another font."
 # The child gets our import path, so it runs this same code, however that was installed.
 _CHILD = "import sys; sys.path[:] = sys.argv[3:]; from fonts.isolated import _answer; _answer()"
-# Uploads wait their turn, which bounds the memory that all children together can take.
-_CHILDREN = threading.BoundedSemaphore(2)
 
 
-def read_faces_isolated(
-    data: bytes, *, timeout: float = _TIMEOUT_SECONDS, memory_bytes: int = _MEMORY_BYTES
-) -> list[Face]:
+def read_faces_isolated(data: bytes, *, memory_bytes: int = _MEMORY_BYTES) -> list[Face]:
     """`read_faces`, with a trial drawing of every glyph, under limits on time and memory.
 
     It blocks until the child process ends, so call it from a thread and not an event loop.
     """
+    timeout = limits().max_font_seconds
     command = [sys.executable, "-P", "-c", _CHILD, str(memory_bytes), str(timeout), *sys.path]
     try:
-        with _CHILDREN:
-            child = subprocess.run(
-                command, input=data, capture_output=True, timeout=timeout, check=False
-            )
+        child = subprocess.run(
+            command, input=data, capture_output=True, timeout=timeout, check=False
+        )
     except subprocess.TimeoutExpired:
-        raise InputError(f"Reading the font took more than {timeout:g} s. {_CURE}") from None
+        raise LimitError(
+            f"Reading the font took more than {timeout} s. {_CURE} "
+            "For a very large font, raise GLYPHSIEVE_MAX_FONT_SECONDS."
+        ) from None
     if child.returncode:
         raise InputError(
             f"The font crashed its reader or ran out of memory (status {child.returncode}). "
@@ -88,7 +91,14 @@ def _restrict(memory_bytes: int, seconds: float) -> None:
 def _try_every_glyph(face: Face) -> None:
     source = face.font.face
     for glyph in range(source.glyph_count):
-        rasterise(face.font, glyph, TRIAL_PIXELS_PER_EM / source.upem)
+        if all(_seconds_to_draw(face, glyph) > _GLYPH_SECONDS for _ in range(_TIMING_ATTEMPTS)):
+            raise InputError(f"Glyph {glyph} of {face.family!r} is too intricate to draw. {_CURE}")
     for code in source.unicodes:
         if code <= sys.maxunicode:
             shape(face.font, chr(code))
+
+
+def _seconds_to_draw(face: Face, glyph: int) -> float:
+    start = time.process_time()
+    rasterise(face.font, glyph, TRIAL_PIXELS_PER_EM / face.font.face.upem)
+    return time.process_time() - start

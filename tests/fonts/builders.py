@@ -63,6 +63,11 @@ def font_file(shapes=None, *names, **options):
     return saved(builder(shapes or {"I": [STEM]}, *names, **options).font)
 
 
+def stem_font(width, *names):
+    """A font whose "I" is `width` hundredths of an em wide."""
+    return font_file({"I": [(100, 0, 100 + 10 * width, 700)]}, *names)
+
+
 def face_of(shapes=None, *names, **options):
     (face,) = read_faces(font_file(shapes, *names, **options))
     return face

@@ -17,12 +17,11 @@ from fonts import (
     draw_artwork,
     read_faces,
     read_faces_isolated,
-    select_classes,
 )
 from glyphsieve_io import InputError, LimitError
 from tests.fonts import builders
-from tests.fonts.builders import face_of, font_file
-from tests.glyphsieve_io.helpers import limited, run_python
+from tests.fonts.builders import face_of, font_file, stem_font
+from tests.glyphsieve_io.helpers import limited
 
 PLAIN = font_file()
 TERMES = bundled_face("termes-regular")
@@ -33,10 +32,6 @@ def stem_width(face):
     coverage = draw_artwork(face, "I", 100).coverage
     assert coverage.shape[0] == 70
     return round(coverage[35].sum() / 255)
-
-
-def stem_font(width, *names):
-    return font_file({"I": [(100, 0, 100 + 10 * width, 700)]}, *names)
 
 
 def described(data):
@@ -174,31 +169,13 @@ def test_a_face_is_rebuilt_from_its_four_fields():
     assert stem_width(Face(face.id, face.family, face.style, face.data)) == 20
 
 
-def use_many_faces(count):
-    faces = [read_faces(stem_font(10, f"Family {number}"))[0] for number in range(count)]
-    return sum(stem_width(face) == 10 for face, _ in select_classes(faces, ["I"]).pairs)
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit of this kind")
-def test_600_fonts_need_no_file_descriptors():
-    code = (
-        "import resource; resource.setrlimit(resource.RLIMIT_NOFILE, (256, 256));"
-        "from tests.fonts.test_files import use_many_faces; print(use_many_faces(600))"
-    )
-    assert run_python(code) == "600"
-
-
 def test_the_isolated_reader_gives_the_same_faces_and_refusals():
     assert read_faces_isolated(PACKAGINGS["variable"]) == read_faces(PACKAGINGS["variable"])
-    with pytest.raises(InputError, match="not a font"):
-        read_faces_isolated(b"Dear reader")
     with limited(max_archive_bytes=10_000), pytest.raises(LimitError, match="of the font"):
         read_faces_isolated(TERMES.data)
 
 
-def test_a_reader_that_hangs_or_dies_is_an_error_in_the_caller():
-    with pytest.raises(InputError, match="took more than"):
-        read_faces_isolated(PLAIN, timeout=0.01)
-    if sys.platform == "linux":
-        with pytest.raises(InputError, match="memory"):
-            read_faces_isolated(PLAIN + bytes(50_000_000), memory_bytes=2**20)
+@pytest.mark.skipif(sys.platform != "linux", reason="Other systems do not enforce this limit")
+def test_a_reader_that_runs_out_of_memory_is_an_error_in_the_caller():
+    with pytest.raises(InputError, match="memory"):
+        read_faces_isolated(PLAIN + bytes(50_000_000), memory_bytes=2**20)

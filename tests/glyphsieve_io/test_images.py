@@ -2,8 +2,6 @@
 
 import io
 import random
-import struct
-import zlib
 
 import numpy as np
 import pytest
@@ -11,60 +9,19 @@ from PIL import Image
 
 from glyphsieve_io import InputError, LimitError, decode_image, to_grey
 from glyphsieve_io.png import plain_png
+from tests.glyphsieve_io.encodings import (
+    GLYPH,
+    NEW_SUBFILE_TYPE,
+    ORIENTATION,
+    encoded,
+    in_alpha,
+    lossless_files,
+    png_claiming,
+)
 from tests.glyphsieve_io.helpers import limited
 
-# An "F", which no turn or mirror maps onto itself.
-GLYPH = np.full((32, 24), 255, np.uint8)
-GLYPH[4:28, 4:8] = GLYPH[4:8, 4:20] = GLYPH[14:18, 4:14] = 0
-PHOTOMETRIC, NEW_SUBFILE_TYPE, ORIENTATION = 262, 254, 274
-
-
-def encoded(format, mode=None, pixels=GLYPH, **options):
-    image = pixels if isinstance(pixels, Image.Image) else Image.fromarray(pixels)
-    file = io.BytesIO()
-    (image.convert(mode) if mode else image).save(file, format, **options)
-    return file.getvalue()
-
-
-def in_alpha(colour):
-    return np.dstack([np.full((*GLYPH.shape, 3), colour, np.uint8), 255 - GLYPH])
-
-
-def min_is_white(pixels):
-    """A TIFF in which 0 is paper, made by changing the tag and not by Pillow's own inversion."""
-    tag = struct.pack("<HHI", PHOTOMETRIC, 3, 1)
-    return encoded("TIFF", pixels=~pixels).replace(tag + b"\1\0", tag + b"\0\0")
-
-
-def plain_pbm():
-    rows = ("".join("1" if level == 0 else "0" for level in row) for row in GLYPH)
-    return "\r\n".join(["P1", "# A comment", "24 32", *rows]).encode()
-
-
 DEEP = GLYPH.astype(np.uint16) * 257
-LOSSLESS = {
-    **{f"png {mode}": encoded("PNG", mode) for mode in ("1", "L", "P", "LA", "RGB", "RGBA")},
-    **{f"tiff {mode}": encoded("TIFF", mode) for mode in ("1", "L", "P", "RGB", "CMYK", "F")},
-    **{f"bmp {mode}": encoded("BMP", mode) for mode in ("1", "L", "P", "RGB", "RGBA")},
-    **{f"netpbm {mode}": encoded("PPM", mode) for mode in ("1", "L", "RGB")},
-    **{f"{name} 16-bit": encoded(name, pixels=DEEP) for name in ("PNG", "TIFF", "PPM")},
-    "tiff 16-bit big-endian": encoded("TIFF", pixels=DEEP.astype(">u2")),
-    "tiff g4": encoded("TIFF", "1", compression="group4"),
-    "tiff g4 min-is-white": encoded("TIFF", "1", compression="group4", tiffinfo={PHOTOMETRIC: 0}),
-    "tiff 1-bit min-is-white": min_is_white(GLYPH > 0),
-    "tiff 8-bit min-is-white": min_is_white(GLYPH),
-    "tiff 16-bit min-is-white": min_is_white(DEEP),
-    "tiff lzw": encoded("TIFF", compression="tiff_lzw"),
-    "pbm as text": plain_pbm(),
-    "gif": encoded("GIF"),
-    "jpeg 2000": encoded("JPEG2000"),
-    "webp": encoded("WEBP", lossless=True),
-    "black ink in alpha": encoded("PNG", pixels=in_alpha(0)),
-    "white ink in alpha": encoded("PNG", pixels=in_alpha(255)),
-    "red ink in alpha": encoded("WEBP", pixels=in_alpha((255, 0, 0)), lossless=True),
-    "transparent paper": encoded("PNG", "P", transparency=255),
-    "transparent corner": encoded("PNG", pixels=np.dstack([GLYPH, np.triu(GLYPH | 255, -30)])),
-}
+LOSSLESS = lossless_files(GLYPH)
 
 
 @pytest.mark.parametrize("name", LOSSLESS)
@@ -178,11 +135,8 @@ def test_a_second_page_is_refused_and_a_thumbnail_is_not():
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("side", [9000, 12_000, 2**31 - 1])
 def test_a_bomb_is_refused_from_its_header(side):
-    data = bytearray(LOSSLESS["png L"])
-    struct.pack_into(">II", data, 16, side, side)
-    struct.pack_into(">I", data, 29, zlib.crc32(data[12:29]))
     with pytest.raises(LimitError, match="pixels"):
-        decode_image(bytes(data))
+        decode_image(png_claiming(side))
 
 
 def test_the_limit_on_pixels_can_be_changed():

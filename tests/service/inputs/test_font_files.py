@@ -1,0 +1,130 @@
+"""Font files of every packaging, and bad ones, through HTTP and the command line."""
+
+import json
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import httpx
+import pytest
+
+from fonts import bundled_face, isolated
+from service.api.routes import fonts as font_routes
+from tests.defect_model.helpers import only
+from tests.fonts import builders
+from tests.fonts.builders import font_file, stem_font
+from tests.glyphsieve_io.helpers import limited
+from tests.service.helpers import assert_problem
+from tests.service.inputs.doors import Http, Refused
+from tests.workers.helpers import wait_until
+
+FEW_FILES = "import resource; resource.setrlimit(resource.RLIMIT_NOFILE, (256, 256));"
+PROGRAM = [sys.executable, "-c", FEW_FILES + "from service.cli import main; main()"]
+# The threads that Starlette shares among all routes.
+SERVER_THREADS = 40
+
+
+def test_every_face_of_every_packaging_is_usable_and_the_right_one(door):
+    files = [
+        builders.collection(stem_font(5, "Pair", "Thin"), stem_font(30, "Pair", "Fat")),
+        builders.repacked(builders.variable_font({"Bold": 800}), "woff2"),
+        builders.repacked(stem_font(15, "Web"), "woff"),
+        builders.symbol_font(),
+    ]
+    found = door.generate("I", files, defects=only().resolved())
+    names = [row["font"].rpartition("-")[0] for row in found.rows]
+    widths = [(image == 0).sum() / 70 for image in found.images]
+    assert dict(zip(names, widths, strict=True)) == {
+        "pair-thin": 5,
+        "pair-fat": 30,
+        "flex-regular": 10,
+        "flex-bold": 20,
+        "web-regular": 15,
+        "boxes-regular": 10,
+    }
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (builders.picture_font("CBDT", keep_outline_tables=False), "colour bitmap"),
+        (bundled_face("termes-regular").data[:50_000], "truncated"),
+        (b"Dear reader,\r\n", "not a font"),
+    ],
+    ids=["colour", "truncated", "text"],
+)
+def test_a_file_that_is_no_usable_font_is_refused_with_its_name_and_cause(door, data, cause):
+    with pytest.raises(Refused, match=rf"\.ttf.*{cause}"):
+        door.generate("a", [data])
+
+
+@pytest.fixture(scope="module")
+def many_fonts():
+    font = builders.builder({"I": [builders.STEM]}).font
+    files = []
+    for number in range(600):
+        font["name"].setName(f"Family {number}", 1, 3, 1, 0x409)
+        files.append(builders.saved(font))
+    return files
+
+
+def test_600_font_files_need_few_file_descriptors(many_fonts, tmp_path):
+    words = ["generate", "--alphabet", "I", "--out", "out", "--format", "npz", "--json"]
+    for number, data in enumerate(many_fonts):
+        (tmp_path / f"{number}.ttf").write_bytes(data)
+        words += ["--font", f"{number}.ttf"]
+    assert json.loads(subprocess.check_output([*PROGRAM, *words], cwd=tmp_path))["images"] == 600
+
+
+def test_a_server_with_few_file_descriptors_takes_600_faces(many_fonts, idle_redis_url):
+    words = ["serve", "--port", "0", "--workers", "0", "--redis-url", idle_redis_url, "--json"]
+    with subprocess.Popen([*PROGRAM, *words], stdout=subprocess.PIPE) as server:
+        try:
+            url = json.loads(server.stdout.readline())["url"]
+            with httpx.Client(base_url=url, timeout=120, trust_env=False) as api:
+                found = Http(api, None).generate("I", [builders.collection(*many_fonts)])
+        finally:
+            server.terminate()
+    assert len({row["font"] for row in found.rows}) == 600
+
+
+def upload(api):
+    return api.post("/v1/fonts", files={"file": ("bad.ttf", font_file())})
+
+
+def test_a_font_that_would_tie_up_the_rasteriser_is_refused(http):
+    hairs = [(x % 50, -16_000, x % 50 + 5, 16_000) for x in range(8000)]
+    with pytest.raises(Refused, match="too intricate"):
+        http.generate("I", [font_file({"I": [builders.STEM], "x": hairs})])
+
+
+def test_a_crash_of_the_rasteriser_is_a_refusal(api, monkeypatch):
+    """No font is known to crash HarfBuzz, so the reader's process is made to."""
+    monkeypatch.setattr(isolated, "_CHILD", "import os; os.kill(os.getpid(), 9)")
+    assert_problem(upload(api), 422, "bad.ttf", "crashed")
+    assert api.get("/v1/fonts").is_success
+
+
+def test_a_hang_of_the_rasteriser_ends_at_its_limit(api, monkeypatch):
+    monkeypatch.setattr(isolated, "_CHILD", "import time; time.sleep(600)")
+    with limited(max_font_seconds=1):
+        assert_problem(upload(api), 413, "bad.ttf", "GLYPHSIEVE_MAX_FONT_SECONDS")
+
+
+def test_many_hanging_fonts_do_not_hold_up_other_requests(api, monkeypatch):
+    release = threading.Event()
+
+    def hang(data):
+        release.wait(120)
+        return []
+
+    monkeypatch.setattr(font_routes, "read_faces_isolated", hang)
+    with ThreadPoolExecutor(SERVER_THREADS + 2) as pool:
+        try:
+            uploads = [pool.submit(upload, api) for _ in range(SERVER_THREADS + 2)]
+            wait_until(lambda: font_routes._READERS._work_queue.qsize() == SERVER_THREADS)
+            assert api.get("/v1/fonts").is_success
+            assert not any(upload.done() for upload in uploads)
+        finally:
+            release.set()

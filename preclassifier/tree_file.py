@@ -116,12 +116,16 @@ def _decode(meta: Mapping[str, Any], arrays: Arrays, leaf_count: int) -> list[Cl
     check_limit("max_classes", len(header.classes), "the number of classes in the tree")
     if any(record.terms >= len(header.terms) for record in header.classes):
         raise damaged("a class refers to terms that are not there")
-    counts = {name: _split(arrays, name, len(header.classes), leaf_count) for name in _LEAF_COUNTS}
+    kept, audited, held_out = (
+        _split(arrays, name, len(header.classes), leaf_count) for name in _LEAF_COUNTS
+    )
     return [
         ClassPopulation(
             **record.model_dump(exclude={"terms"}),
             terms=header.terms[record.terms],
-            **{name: counts[name][number] for name in _LEAF_COUNTS},
+            kept=kept[number],
+            audited=audited[number],
+            held_out=held_out[number],
         )
         for number, record in enumerate(header.classes)
     ]

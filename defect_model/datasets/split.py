@@ -32,7 +32,9 @@ class Split:
         #: The rows of each symbol.
         self.building = self._by_symbol(building)
         self.held_out = self._by_symbol(np.flatnonzero(held & is_new))
-        heights = [np.ptp(np.flatnonzero(self.bitmaps[row].any(1))) + 1 for row in building]
+        heights = [
+            np.ptp(np.flatnonzero(self.bitmaps[row].any(1))) + 1 for row in building.tolist()
+        ]
         #: A guess at the type size, in pixels. It only scales what is stated in ems.
         self.em = max(_SMALLEST_EM, round(float(np.median(heights or 0)) / _EMS_PER_MEDIAN_HEIGHT))
         self.held_out_by: HeldOutBy = "groups" if has_groups(dataset) else "glyphs"

@@ -113,7 +113,7 @@ def _check(faces: Sequence[Face], resolution: float) -> None:
 
 def _commonest_drawable(dataset: Dataset, faces: Sequence[Face]) -> list[str]:
     """Letters and digits: a full stop or a hyphen is too small to say much."""
-    symbols = []
+    symbols: list[str] = []
     for symbol, count in Counter(dataset.labels[~dataset.repeats].tolist()).most_common():
         if count < _GLYPHS_RANGE[0] or len(symbols) == _MOST_SYMBOLS:
             break
@@ -150,7 +150,7 @@ def _by_symbol(dataset: Dataset, mask: NDArray[np.bool_], symbols: list[str]) ->
             images = binarize([dataset.image(row) for row in rows], "dark")
             readable = np.flatnonzero(clean(images).statuses == Status.GLYPH)
             if len(readable) >= _GLYPHS_RANGE[0]:
-                found[symbol] = Bitmaps.of([images[index] for index in readable])
+                found[symbol] = Bitmaps.of([images[index] for index in readable.tolist()])
     return found
 
 

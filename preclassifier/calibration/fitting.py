@@ -152,7 +152,7 @@ def _respond(artwork: Artwork, symbol: str, settings: Vector, real: Measures) ->
     drawn = [np.log(p["size"]), p["blur"], swell, p["sensitivity"], p["jitter"]]
     drawn += [np.log(p["x_scale"]), p["slant"]]
     design = np.column_stack([np.ones(len(p)), np.column_stack(drawn) - settings])
-    coefficients = np.linalg.lstsq(design, measures)[0]
+    coefficients = np.asarray(np.linalg.lstsq(design, measures)[0], np.float64)
     noise = np.cov((measures - design @ coefficients).T, ddof=design.shape[1])
     noise += np.diag(_RIDGE * noise.diagonal() + _LEAST_NOISE**2)
     middle = np.median(real, axis=0)

@@ -11,23 +11,31 @@ from preclassifier import Shortlist, Tree
 from service.validation import blaming
 
 Polarity = Literal["auto", "dark", "light"]
+#: A name for messages and the content, as from a disk or as an upload.
+NamedFile = tuple[str, bytes] | tuple[str, bytes, str]
 
 # Small files can decode to large images, so only this many pixels are held at a time.
 PIXELS_PER_CHUNK = 1 << 24
 
 
 def look_up_files(
-    tree: Tree, files: Iterable[tuple[str, bytes]], polarity: Polarity
+    tree: Tree, files: Iterable[NamedFile], polarity: Polarity
 ) -> Iterator[Shortlist]:
-    """Yield the shortlist of each (name, bytes). A file that is no image is an InputError."""
+    """Yield the shortlist of each file. One that is no image is an InputError."""
+    for chunk in decoded_chunks(files):
+        yield from tree.lookup(chunk, polarity=polarity)
+
+
+def decoded_chunks(files: Iterable[NamedFile]) -> Iterator[list[NDArray[np.uint8]]]:
+    """The grey image of each file, in lists of bounded size."""
     chunk: list[NDArray[np.uint8]] = []
     pixels = 0
-    for name, data in files:
+    for name, data, *_ in files:
         with blaming(name):
             chunk.append(decode_image(data))
         pixels += chunk[-1].size
         if pixels >= PIXELS_PER_CHUNK:
-            yield from tree.lookup(chunk, polarity=polarity)
+            yield chunk
             chunk, pixels = [], 0
     if chunk:
-        yield from tree.lookup(chunk, polarity=polarity)
+        yield chunk

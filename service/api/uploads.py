@@ -19,10 +19,11 @@ MULTIPART = "multipart/form-data"
 
 
 class Upload(NamedTuple):
-    """One uploaded file. The name is only ever shown, never used as a path."""
+    """One uploaded file. Its names are shown and compared, and never used as paths."""
 
-    name: str
+    name: str  # For messages: the file's name and its place in the form.
     data: bytes
+    file_name: str  # As the client sent it, which may be "".
 
 
 async def read_uploads(request: Request, field: str) -> list[Upload]:
@@ -110,7 +111,7 @@ class _Form:
         check_limit("max_batch", position + 1, "The number of files")
         file_name = options.get(b"filename", b"").decode(errors="replace")
         name = f'"{file_name}" ({field}[{position}])' if file_name else f"{field}[{position}]"
-        self._uploads.append(Upload(name, b"".join(self._slices)))
+        self._uploads.append(Upload(name, b"".join(self._slices), file_name))
         self._disposition, self._slices = b"", []
 
     def _on_end(self) -> None:

@@ -28,10 +28,9 @@ def calibrate(
       glyphsieve calibrate scans/*.box --resolution 300 > defects.json
     """
     from preclassifier import calibration
-    from service.cli.generate import _LocalFaces
-    from service.cli.inputs import font_ids
+    from service.cli.inputs import LocalFaces, font_ids
 
-    local = _LocalFaces()
+    local = LocalFaces()
     faces = [local.get(each) for each in font_ids(fonts or ["classic20"], Path(), local.add_file)]
     dataset = datasets.read_data(data, polarity, encoding)
     result = calibration.calibrate(dataset, faces, resolution=resolution)

@@ -1,15 +1,12 @@
 """glyphsieve generate"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from typer import Option
 
 from service.cli import options
 from service.cli.output import print_json, warn
-
-if TYPE_CHECKING:
-    from fonts import Face
 
 
 def generate(
@@ -44,7 +41,7 @@ def generate(
     from service.validation import validate
     from workers import resolve_sources
 
-    faces = _LocalFaces()
+    faces = inputs.LocalFaces()
     fields = inputs.given(
         fonts=inputs.font_ids(fonts, Path(), faces.add_file) if fonts else None,
         alphabet=inputs.alphabet_field(alphabet, alphabet_file, alphabet_preset),
@@ -63,26 +60,3 @@ def generate(
         print_json({"out": str(out), **counts, "warnings": resolved.warnings + samples.warnings})
     else:
         print(f"Wrote {counts['images']:,} images of {counts['classes']:,} classes to {out}")
-
-
-class _LocalFaces:
-    """The bundled faces, and those of the files named on the command line."""
-
-    def __init__(self) -> None:
-        self._faces: dict[str, Face] = {}
-
-    def add_file(self, path: Path) -> list[str]:
-        from fonts import read_faces
-        from service.cli.inputs import read_file
-        from service.validation import blaming
-
-        data = read_file(path)
-        with blaming(str(path)):
-            faces = {face.id: face for face in read_faces(data)}
-        self._faces |= faces
-        return list(faces)
-
-    def get(self, font_id: str) -> "Face":
-        from fonts import bundled_face
-
-        return self._faces.get(font_id) or bundled_face(font_id)

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from fonts import BUNDLED_IDS, FONT_PRESETS
+from fonts import BUNDLED_IDS, FONT_PRESETS, Face, bundled_face, read_faces
 from glyphsieve_io import InputError
 from glyphsieve_io.text import decode_text
-from service.validation import parse_json_object
+from service.validation import blaming, parse_json_object
 
 FONT_SUFFIXES = (".ttf", ".otf", ".ttc", ".otc", ".woff", ".woff2")
 
@@ -65,3 +65,20 @@ def font_ids(
         else:
             ids.append(name)
     return ids
+
+
+class LocalFaces:
+    """The bundled faces, and those of the files named on the command line."""
+
+    def __init__(self) -> None:
+        self._faces: dict[str, Face] = {}
+
+    def add_file(self, path: Path) -> list[str]:
+        data = read_file(path)
+        with blaming(str(path)):
+            faces = {face.id: face for face in read_faces(data)}
+        self._faces |= faces
+        return list(faces)
+
+    def get(self, font_id: str) -> Face:
+        return self._faces.get(font_id) or bundled_face(font_id)

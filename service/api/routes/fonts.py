@@ -32,7 +32,7 @@ class UploadedFonts(BaseModel):
 
 async def _faces(request: Request) -> list[Face]:
     faces: list[Face] = []
-    for name, data in await read_uploads(request, FIELD):
+    for name, data, _ in await read_uploads(request, FIELD):
         with blaming(name):
             faces += await asyncio.wrap_future(_READERS.submit(read_faces_isolated, data))
     return faces

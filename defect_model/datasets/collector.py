@@ -24,12 +24,12 @@ class Collector:
         self.polarity, self.encoding = polarity, encoding
         self.warnings: list[str] = []
         self._parts: list[Dataset] = []
-        self._glyphs = self._pixels = self._page_pixels = 0
+        self.glyphs = self._pixels = self._page_pixels = 0
 
     def reserve(self, glyphs: int, pixels: int) -> None:
-        self._glyphs += glyphs
+        self.glyphs += glyphs
         self._pixels += pixels
-        check_size(self._glyphs, self._pixels)
+        check_size(self.glyphs, self._pixels)
 
     def reserve_page(self, pixels: int) -> None:
         self._page_pixels += pixels
@@ -50,7 +50,7 @@ class Collector:
         self._parts.append(dataset)
 
     def finish(self, names: Sequence[str]) -> Dataset:
-        if not self._glyphs:
+        if not self.glyphs:
             causes = "".join(f" {_printable(warning)}" for warning in self.warnings[:3])
             raise InputError(f"The dataset holds no labelled glyph.{causes} Give at least one.")
         warnings = self.warnings[:_MOST_WARNINGS]

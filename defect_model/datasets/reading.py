@@ -41,6 +41,7 @@ def load_dataset(
     """
     collector = Collector(polarity, encoding)
     loose: Files = {}
+    listed: set[PurePosixPath] = set()
     for path in dict.fromkeys(map(Path, paths)):
         if path.is_dir():
             with naming(path):
@@ -48,11 +49,13 @@ def load_dataset(
         elif not path.exists():
             raise InputError(f"There is no file or folder {path}. Check the path.")
         elif path.suffix.lower() in _TABLE_SUFFIXES:
-            read_table(folder_files(path.parent), path_of(path.name), collector)
+            used = read_table(folder_files(path.parent), path_of(path.name), collector)
+            listed |= {path_of(path.parent.as_posix()) / each for each in used}
         else:
             for each in (path, *_partners(path)):
                 loose[path_of(each.as_posix())] = partial(read_from_disk, each)
-    if loose:
+    # A shell pattern names a table's images beside the table.
+    if loose := {path: read for path, read in loose.items() if path not in listed}:
         _read_loose(loose, collector, by_folder=False)
     return collector.finish([Path(path).absolute().name for path in paths])
 
@@ -132,7 +135,7 @@ def _read_layouts(
         used.add(path)
     if by_folder and not used:
         used = read_label_folders(files, collector)
-    if not used:
+    if not used and (by_folder or not collector.glyphs):
         found = ", ".join(ascii(str(path)[-60:]) for path in sorted(files)[:3]) or "no file"
         raise InputError(f"No labelled glyphs are among the files, such as {found}. {_LAYOUTS}")
     if unused := with_suffix(files.keys() - used, ".zip", *IMAGE_SUFFIXES):

@@ -10,13 +10,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL.Image import Image
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from classifiers import classifier_file
 from classifiers.batch import Batch
 from classifiers.candidates import Sieve
-from classifiers.classifier_file import Header
-from classifiers.evaluation import Evaluation
+from classifiers.classifier_file import Header, Record
 from classifiers.examples import attribute_batches, attribute_rows
 from classifiers.greys import grey_batches
 from classifiers.model import NO_CLASS, Model, Ranking, Settings
@@ -42,7 +41,7 @@ class Recognition(NamedTuple):
     error: str | None = None
 
 
-class ClassifierSummary(BaseModel):
+class ClassifierSummary(Record):
     """What a recogniser is, and how well it did."""
 
     id: str
@@ -50,8 +49,6 @@ class ClassifierSummary(BaseModel):
     settings: AnySettings
     classes: int = Field(description="The number of classes.")
     symbols: int = Field(description="The number of distinct symbols.")
-    examples: int = Field(description="The number of glyphs that it was given to learn from.")
-    evaluation: Evaluation | None = Field(description="On glyphs that it did not learn from.")
     findings: dict[str, int | float] = Field(
         description="Figures of the method's own, such as a cascade's threshold and bound."
     )
@@ -65,15 +62,13 @@ class Classifier:
         model: Model,
         settings: Settings,
         classes: Sequence[GlyphClass],
-        examples: int = 0,
-        evaluation: Evaluation | None = None,
+        record: Record | None = None,
     ) -> None:
         self.model = model
         self.settings = settings
         self.classes = tuple(classes)
-        self._header = Header(
-            settings=settings, classes=self.classes, examples=examples, evaluation=evaluation
-        )
+        self.record = record or Record()
+        self._header = Header(settings=settings, classes=self.classes, **dict(self.record))
         # NO_CLASS reads the last entry of each.
         self._symbols = np.array([*(symbol for _, symbol in self.classes), None], object)
         self._fonts = np.array([*(font or None for font, _ in self.classes), None], object)
@@ -85,7 +80,7 @@ class Classifier:
     def from_bytes(cls, data: bytes) -> Self:
         """Read a recogniser file. A damaged one raises `InputError`."""
         header, model = classifier_file.read(data)
-        return cls(model, header.settings, header.classes, header.examples, header.evaluation)
+        return cls(model, header.settings, header.classes, Record(**dict(header)))
 
     def to_bytes(self) -> bytes:
         return classifier_file.write(self._header, self.model)
@@ -101,9 +96,8 @@ class Classifier:
             settings=self.settings,
             classes=len(self.classes),
             symbols=int(self._symbol_numbers.max()) + 1,
-            examples=self._header.examples,
-            evaluation=self._header.evaluation,
             findings=self.model.findings(),
+            **dict(self.record),
         )
 
     def recognize(

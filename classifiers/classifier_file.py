@@ -17,13 +17,22 @@ FORMAT, VERSION = "glyphsieve-classifier", 1
 _ID_DIGITS = 16
 
 
-class Header(BaseModel):
+class Record(BaseModel):
+    """What a recogniser learned from, and how well it did."""
+
+    examples: int = Field(default=0, description="The number of glyphs given to learn from.")
+    tree: str | None = Field(default=None, description="The tree whose classes it learned, if any.")
+    dataset: str | None = Field(default=None, description="The dataset that it learned, if any.")
+    evaluation: Evaluation | None = Field(
+        default=None, description="On glyphs that it did not learn from."
+    )
+
+
+class Header(Record):
     """All that a recogniser is, but for what it learned."""
 
     settings: AnySettings
     classes: tuple[GlyphClass, ...] = Field(min_length=2)
-    examples: int = Field(ge=0)
-    evaluation: Evaluation | None = None
 
 
 def write(header: Header, model: Model) -> bytes:

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from classifiers.classifier import Classifier
+from classifiers.classifier_file import Record
 from classifiers.evaluation import Evaluation, measure
 from classifiers.examples import Examples, Progress, no_progress, part_of
 from classifiers.model import Settings
@@ -34,14 +35,14 @@ def train(
     method = MODELS[settings.method]
     examples = examples if method.by_font else examples.by_symbol()
     model = method.train(examples, settings, part_of(progress, 0, _TRAINING_SHARE))
-    evaluation = None
+    record = Record(examples=len(examples))
     if held_out:
         rank = Classifier(model, settings, examples.classes).rank
         found = measure(rank, examples.classes, held_out, part_of(progress, _TRAINING_SHARE, 1))
         # A time would give the same recogniser another id on every run.
-        evaluation = found.model_copy(update={"seconds_per_glyph": None})
+        record.evaluation = found.model_copy(update={"seconds_per_glyph": None})
     progress(1)
-    return Classifier(model, settings, examples.classes, len(examples), evaluation)
+    return Classifier(model, settings, examples.classes, record)
 
 
 def check_training(examples: Examples, settings: Settings) -> None:

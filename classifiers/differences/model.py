@@ -29,10 +29,11 @@ class DifferenceSettings(Settings):
     bins: int = Field(default=16, ge=2, le=255, description="Equal bins for each attribute.")
     smoothing: float = Field(default=0.1, ge=1e-6, le=100, description="Added to each bin's count.")
     window_gain: float = Field(
-        default=0.25,
+        default=0.03,
         ge=1e-6,
         le=1,
-        description="Multiplies a bin's chance if another attribute is outside the bin's window.",
+        description="Multiplies a bin's chance if another attribute is outside the bin's window. "
+        "The paper has 0.25.",
     )
     rate: float = Field(default=0.05, gt=0, le=100, description="The paper's alpha.")
     rounds: int = Field(default=50, ge=0, le=10_000, description="Passes of boosting.")

@@ -1,0 +1,119 @@
+"""From a training request to the examples to learn from, and those to be measured on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from classifiers import Examples
+from classifiers.attribute_table import parse_attribute_table
+from classifiers.registry import MODELS
+from defect_model.datasets import hold_out
+from defect_model.datasets.source import FONT_PREFIX
+from fonts.alphabets import name_symbols
+from glyphsieve_io import InputError
+from glyphsieve_io.limits import check_limit, limits
+from preclassifier import Tree
+from workers.errors import NotFound
+from workers.request import SourceRequest
+from workers.sources import resolve_sources
+from workers.store import Store
+from workers.training_request import TrainingRequest
+
+# A method's default for each class is meant for many classes. Few classes get this many in all.
+_LEAST_GENERATED = 20_000
+# Enough to measure an error of 1% to about a seventh of itself.
+_MEASURED = 5_000
+_MEASURING = "recogniser evaluation"
+
+
+@dataclass(frozen=True)
+class TrainingSet:
+    """No glyph is drawn until the examples are read, so this is cheap to make."""
+
+    examples: Examples
+    held_out: Examples
+    uses: Sequence[str] = ()  # the stored items that must stay until the job ends
+    warnings: list[str] = field(default_factory=list)
+
+
+def training_set(request: TrainingRequest, store: Store) -> TrainingSet:
+    """Check a request against what is stored."""
+    try:
+        if request.dataset is not None:
+            return _from_dataset(request, request.dataset, store)
+        if request.attributes is not None:
+            return _from_attributes(request, request.attributes)
+        if request.tree is not None:
+            return _from_tree(request, request.tree, store)
+    except NotFound as error:
+        # The request is at fault; the thing that it was sent to is not missing.
+        raise InputError(str(error)) from error
+    return _generated(request, request, store)
+
+
+def _from_dataset(request: TrainingRequest, dataset_id: str, store: Store) -> TrainingSet:
+    dataset = store.datasets.get(dataset_id)
+    held = hold_out(dataset, request.holdout, request.settings.seed)
+    # A copy of a held-out glyph among the examples would flatter the evaluation.
+    learned, measured = (dataset.take(rows & ~dataset.repeats) for rows in (~held, held))
+    return TrainingSet(
+        Examples.of_dataset(learned),
+        Examples.of_dataset(measured),
+        [store.datasets.reference(dataset_id)],
+        _unlearned(set(dataset.symbols) - set(learned.symbols)),
+    )
+
+
+def _from_attributes(request: TrainingRequest, text: str) -> TrainingSet:
+    table = parse_attribute_table(text)
+    whole = Examples.of_attributes(table.rows, table.labels)
+    examples, held_out = whole.split(request.holdout, request.settings.seed)
+    learned = {whole.classes[label].symbol for label in set(examples.labels.tolist())}
+    return TrainingSet(examples, held_out, warnings=_unlearned(set(table.labels) - learned))
+
+
+def sources_of_tree(tree: Tree) -> dict[str, Any]:
+    """The fields of a request for the fonts and symbols of a tree, and its first defects."""
+    fonts, symbols = (
+        list(dict.fromkeys(names)) for names in zip(*tree.contents.classes, strict=True)
+    )
+    if real := next((font for font in fonts if font.startswith(FONT_PREFIX)), None):
+        raise InputError(
+            "This tree was built from real glyphs. Train from their dataset, "
+            f"{real.removeprefix(FONT_PREFIX)!r}, in place of the tree."
+        )
+    defects = tree.populations[0].terms.source.get("defects", {})
+    return {"fonts": fonts, "alphabet": symbols, "defects": defects}
+
+
+def _from_tree(request: TrainingRequest, tree_id: str, store: Store) -> TrainingSet:
+    fields = sources_of_tree(store.trees.get(tree_id))
+    if "defects" in request.model_fields_set:
+        fields["defects"] = request.defects
+    return _generated(request, SourceRequest(**fields), store, [store.trees.reference(tree_id)])
+
+
+def _generated(
+    request: TrainingRequest, classes: SourceRequest, store: Store, uses: Sequence[str] = ()
+) -> TrainingSet:
+    resolved = resolve_sources(classes, store.fonts.get, seed=request.settings.seed)
+    sources = resolved.sources
+    usual = max(MODELS[request.settings.method].samples_per_class, _LEAST_GENERATED // len(sources))
+    most = max(1, limits().max_dataset_glyphs // len(sources))
+    count = request.samples_per_class or min(usual, most)
+    check_limit("max_dataset_glyphs", count * len(sources), "the number of samples to learn from")
+    return TrainingSet(
+        Examples.generated(sources, count),
+        Examples.generated(sources, min(count, -(-_MEASURED // len(sources))), _MEASURING),
+        [*uses, *store.fonts.references({source.font for source in sources})],
+        resolved.warnings,
+    )
+
+
+def _unlearned(symbols: set[str]) -> list[str]:
+    if not symbols:
+        return []
+    return [
+        f"Every example of these is held out, so they are not learned: "
+        f"{name_symbols(sorted(symbols))}. Give more examples, or set holdout to 0."
+    ]

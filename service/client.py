@@ -16,6 +16,7 @@ from urllib.parse import quote
 
 import httpx
 
+from classifiers.classifier import ClassifierSummary
 from defect_model.datasets import Dataset, dataset_to_bytes
 from glyphsieve_io import InputError
 from preclassifier.audit_report import AuditReport
@@ -98,9 +99,11 @@ class Client:
 
     def submit(self, request: Mapping[str, Any], *, idempotency_key: str | None = None) -> Job:
         """Queue a job. `request` is the body of POST /v1/jobs."""
-        headers = {"Idempotency-Key": idempotency_key or str(uuid.uuid4())}
-        answer = self._send("POST", "/v1/jobs", json=dict(request), headers=headers)
-        return Job.model_validate_json(answer.content)
+        return self._queue("/v1/jobs", request, idempotency_key)
+
+    def train(self, request: Mapping[str, Any], *, idempotency_key: str | None = None) -> Job:
+        """Queue a job that trains a recogniser. `request` is the body of POST /v1/classifiers."""
+        return self._queue("/v1/classifiers", request, idempotency_key)
 
     def job(self, job_id: str) -> Job:
         return Job.model_validate_json(self._send("GET", f"/v1/jobs/{_segment(job_id)}").content)
@@ -136,6 +139,20 @@ class Client:
     def tree_file(self, tree_id: str) -> bytes:
         """The bytes of a tree's `.npz` file."""
         return self._send("GET", f"/v1/trees/{_segment(tree_id)}/file").content
+
+    def classifier(self, classifier_id: str) -> ClassifierSummary:
+        """A recogniser's settings and evaluation."""
+        answer = self._send("GET", f"/v1/classifiers/{_segment(classifier_id)}")
+        return ClassifierSummary.model_validate_json(answer.content)
+
+    def classifier_file(self, classifier_id: str) -> bytes:
+        """The bytes of a recogniser's `.npz` file."""
+        return self._send("GET", f"/v1/classifiers/{_segment(classifier_id)}/file").content
+
+    def _queue(self, path: str, request: Mapping[str, Any], idempotency_key: str | None) -> Job:
+        headers = {"Idempotency-Key": idempotency_key or str(uuid.uuid4())}
+        answer = self._send("POST", path, json=dict(request), headers=headers)
+        return Job.model_validate_json(answer.content)
 
     def _send(self, method: str, path: str, **options: Any) -> httpx.Response:
         deadline = time.monotonic() + self._patience_seconds

@@ -8,6 +8,8 @@ from workers.request import JobRequest, SourceRequest
 from workers.sources import resolve_sources
 from workers.store import UNAVAILABLE, FontSummary, Store
 from workers.submission import cancel, submit
+from workers.training_job import submit_training
+from workers.training_request import TrainingRequest
 
 __all__ = [
     "UNAVAILABLE",
@@ -19,9 +21,11 @@ __all__ = [
     "QueueFull",
     "SourceRequest",
     "Store",
+    "TrainingRequest",
     "cancel",
     "core_count",
     "resolve_sources",
     "run_worker",
     "submit",
+    "submit_training",
 ]

@@ -39,14 +39,16 @@ class Job(BaseModel):
     """The state of one job."""
 
     id: str
-    kind: str = Field(description='"tree" builds a preclassification tree.')
+    kind: str = Field(description='"tree" builds a tree, and "classifier" trains a recogniser.')
     status: Status
     stage: str = Field(
         description="grow, populate, merge (which also audits and publishes), then done. "
+        "For a recogniser: train, then done. "
         "A failed or cancelled job keeps the stage that it stopped in."
     )
     progress: Progress
     tree_id: str | None = None
+    classifier_id: str | None = None
     uncertified_classes: list[JobClass] = Field(
         default=[], description="Classes whose sample budget ran out before they met the rule."
     )

@@ -4,9 +4,9 @@ import contextlib
 import os
 
 from glyphsieve_io import InputError
-from workers import tree_job
+from workers import training_job, tree_job
 
-_KINDS = {tree_job.KIND: tree_job.TREE_JOB}
+_KINDS = {tree_job.KIND: tree_job.TREE_JOB, training_job.KIND: training_job.TRAINING_JOB}
 
 
 def run_worker(redis_url: str) -> None:

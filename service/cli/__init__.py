@@ -5,7 +5,18 @@ import sys
 
 import typer
 
-from service.cli import audit, build, calibrate, generate, lookup, serve, worker
+from service.cli import (
+    audit,
+    build,
+    calibrate,
+    evaluate,
+    generate,
+    lookup,
+    recognize,
+    serve,
+    train,
+    worker,
+)
 from service.cli.exits import EXIT_CODES_HELP, reporting_errors
 
 __all__ = ["main"]
@@ -29,6 +40,10 @@ for _command in (
     generate.generate,
     audit.audit,
     calibrate.calibrate,
+    train.train,
+    recognize.recognize,
+    evaluate.evaluate,
+    recognize.rules,
 ):
     app.command(epilog=EXIT_CODES_HELP)(reporting_errors(_command))
 

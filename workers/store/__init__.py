@@ -5,6 +5,7 @@ from typing import cast
 from workers.errors import Conflict
 from workers.store import keys
 from workers.store.audits import Audits
+from workers.store.classifiers import Classifiers
 from workers.store.connection import UNAVAILABLE, connect
 from workers.store.datasets import Datasets
 from workers.store.faces import Fonts, FontSummary
@@ -32,6 +33,7 @@ class Store:
         self.tasks = Tasks(self.redis, scripts)
         self.trees = Trees(self.redis)
         self.fonts = Fonts(self.redis)
+        self.classifiers = Classifiers(self.redis)
         self.datasets = Datasets(self.redis)
         self.audits = Audits(self.redis, self.trees)
 

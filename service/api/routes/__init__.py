@@ -4,6 +4,7 @@ from service import console
 from service.api.routes import (
     audits,
     calibration,
+    classifiers,
     cleanup,
     datasets,
     fonts,
@@ -24,6 +25,7 @@ ROUTERS = (
     datasets.router,
     calibration.router,
     audits.router,
+    classifiers.router,
     samples.router,
     presets.router,
     health.router,

@@ -9,6 +9,9 @@ from collections.abc import Mapping
 from pydantic import BaseModel, Field
 
 _SAMPLES, _FAILURES = "band-samples:", "band-failures:"
+# A batch is counted in one band, so a band may get only the batches of a few unusual classes. One
+# with under this share of the next band's samples joins it.
+_THIN_SHARE = 1 / 8
 
 
 class CurvePoint(BaseModel):
@@ -30,11 +33,11 @@ def curve_gains(drawn: int, samples: int, failures: int) -> dict[str, int]:
 def failure_curve(counts: Mapping[str, int]) -> list[CurvePoint]:
     """The curve in a job's counters."""
     bands = sorted(int(name.removeprefix(_SAMPLES)) for name in counts if name.startswith(_SAMPLES))
-    return [
-        CurvePoint(
-            drawn=3 * 2**band // 4,
-            samples=counts[f"{_SAMPLES}{band}"],
-            failures=counts.get(f"{_FAILURES}{band}", 0),
-        )
-        for band in bands
-    ]
+    points: list[CurvePoint] = []
+    for band in bands:
+        samples, failures = counts[f"{_SAMPLES}{band}"], counts.get(f"{_FAILURES}{band}", 0)
+        if points and points[-1].samples < _THIN_SHARE * samples:
+            thin = points.pop()
+            samples, failures = samples + thin.samples, failures + thin.failures
+        points.append(CurvePoint(drawn=3 * 2**band // 4, samples=samples, failures=failures))
+    return points

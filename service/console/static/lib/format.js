@@ -1,7 +1,7 @@
 // Numbers and times as text. The console is in English, so its figures are too.
 
 const LOCALE = "en";
-const SHORT_ID = 12;
+const SHORT_ID = 8;
 
 function formatter(options) {
   return new Intl.NumberFormat(LOCALE, options).format;

@@ -3,7 +3,7 @@
 import { button, h, select } from "../lib/dom.js";
 
 const CAPTION_PIXELS = 150;
-const GLYPH_PIXELS = 46;
+const GLYPH_PIXELS = 54;
 const POLARITIES = [
   ["auto", "dark or light"],
   ["dark", "dark"],
@@ -82,7 +82,11 @@ export function picture(blob, alt) {
 
 /** A contact sheet, pixel for pixel, that scrolls if it is too large. */
 export async function sheet(blob, alt) {
-  return h("div.sheet", { tabindex: 0, role: "group", "aria-label": alt }, await picture(blob, alt));
+  return h(
+    "div.sheet",
+    { tabindex: 0, role: "group", "aria-label": alt },
+    await picture(blob, alt),
+  );
 }
 
 /** About how many glyphs of ordinary size fit in a row of a sheet as wide as `element`. */

@@ -19,7 +19,7 @@ export function toneOf(status) {
 }
 
 export function badge(status) {
-  return h(`span.badge.${toneOf(status)}`, status.replaceAll("_", " "));
+  return h(`span.badge.${toneOf(status)}`, status);
 }
 
 export function waiting(text) {

@@ -5,7 +5,9 @@ export const PAGE_SIZE = 25;
 
 /** A column is [title, cell of a row, classes]: "number" aligns right, "extra" hides on phones. */
 export function table(name, columns, rows) {
-  const head = columns.map(([title, , classes]) => h("th", { class: classes, scope: "col" }, title));
+  const head = columns.map(([title, , classes]) =>
+    h("th", { class: classes, scope: "col" }, title),
+  );
   const cells = (row) => columns.map(([, cell, classes]) => h("td", { class: classes }, cell(row)));
   const body = rows.map((row) => h("tr", cells(row)));
   return h(

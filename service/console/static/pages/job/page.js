@@ -88,7 +88,12 @@ function outcome(job) {
     case "uncertified": {
       const classes = counted(job.uncertified_classes.length, "class", "classes");
       const cure = "Edit it as a new job, with a larger budget or a higher target. ";
-      return notice("warn", `The samples ran out for ${classes}, so nothing is certified. `, cure, tree);
+      return notice(
+        "warn",
+        `The samples ran out for ${classes}, so nothing is certified. `,
+        cure,
+        tree,
+      );
     }
     case "failed":
       return notice("bad", job.error);

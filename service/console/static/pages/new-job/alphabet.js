@@ -23,7 +23,8 @@ export function alphabetCard(draft, presets) {
   const write = () => {
     const { alphabet } = draft.request;
     spaced.checked = Array.isArray(alphabet);
-    text.value = typeof alphabet === "string" ? alphabet : symbols().join(spaced.checked ? " " : "");
+    text.value =
+      typeof alphabet === "string" ? alphabet : symbols().join(spaced.checked ? " " : "");
   };
   const symbols = () => symbolsOf(draft.request.alphabet, presets);
   const usePreset = (preset) => {
@@ -46,6 +47,10 @@ export function alphabetCard(draft, presets) {
       Object.keys(presets).map((name) => button(name, () => usePreset(name), { class: "quiet" })),
     ),
     field("Symbols", text),
-    h("div.row.apart", h("label.check", spaced, "Split at spaces, for ligatures such as fi"), count),
+    h(
+      "div.row.apart",
+      h("label.check", spaced, "Split at spaces, for ligatures such as fi"),
+      count,
+    ),
   );
 }

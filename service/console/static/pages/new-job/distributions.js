@@ -52,5 +52,9 @@ export function sliderRange(examples, { low, high }) {
   const [from, to] = [Math.max(low, least - margin), Math.min(high, most + margin)];
   const digits = Math.ceil(-Math.log10((to - from) / SLIDER_STEPS));
   const onStep = (number, round) => round(rounded(number * 10 ** digits)) / 10 ** digits;
-  return { min: onStep(from, Math.ceil), max: onStep(to, Math.floor), step: Number(`1e${-digits}`) };
+  return {
+    min: onStep(from, Math.ceil),
+    max: onStep(to, Math.floor),
+    step: Number(`1e${-digits}`),
+  };
 }

@@ -38,7 +38,10 @@ export function fontsCard(draft, knownFonts, presets, datasets) {
     });
   const redraw = () => {
     const families = [...Map.groupBy(fonts.values(), (font) => font.family)];
-    fill(list, families.map(([name, faces]) => [h("bdi", name), h("div.row", faces.map(face))]));
+    fill(
+      list,
+      families.map(([name, faces]) => [h("bdi", name), h("div.row", faces.map(face))]),
+    );
     if (chosen().some((id) => !fonts.has(id))) choose(chosen());
     tick();
   };
@@ -52,7 +55,11 @@ export function fontsCard(draft, knownFonts, presets, datasets) {
       for (const font of added) fonts.set(font.id, font);
       redraw();
       choose([...chosen(), ...added.map((font) => font.id)]);
-      return h("p.hint", { role: "status" }, `${file.name}: ${counted(added.length, "face")} added.`);
+      return h(
+        "p.hint",
+        { role: "status" },
+        `${file.name}: ${counted(added.length, "face")} added.`,
+      );
     } catch (error) {
       return problem(error);
     }

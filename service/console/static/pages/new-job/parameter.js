@@ -31,7 +31,10 @@ export function parameterRow(parameter, range, preset, own, onChange) {
         change(distribution(kindOf(current), numbers));
       }),
     );
-    fill(sliders, made.map((each) => each.element));
+    fill(
+      sliders,
+      made.map((each) => each.element),
+    );
   };
 
   const kind = select(
@@ -50,7 +53,12 @@ export function parameterRow(parameter, range, preset, own, onChange) {
     "aria-label": `Reset ${name}`,
   });
   drawSliders();
-  const about = h("p", h("b", name), " ", h("span.hint", `${parameter.description} (${parameter.unit})`));
+  const about = h(
+    "p",
+    h("b", name),
+    " ",
+    h("span.hint", `(${parameter.unit}) ${parameter.description}`),
+  );
   return h("div.parameter", h("div.row", about, reset, kind), sliders);
 }
 

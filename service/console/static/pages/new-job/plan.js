@@ -2,11 +2,8 @@
 
 import { card, field, h, select } from "../../lib/dom.js";
 
-const RULES = [
-  ["baird-mallows", "baird-mallows: the paper's"],
-  ["martingale", "martingale: fewer samples"],
-  ["ranked", "ranked: shorter shortlists"],
-];
+const RULES = ["baird-mallows", "martingale", "ranked"].map((name) => [name, name]);
+const RULES_HINT = "martingale draws fewer samples; ranked prunes harder.";
 const PERCENT = 100;
 
 /** Without the dust of binary fractions: 0.07 * 100 is 7.000000000000001. */
@@ -45,7 +42,11 @@ export function planCard(draft) {
       "div.fields",
       field("Target error, %", share("target_error", 1), "How often a class may be dropped."),
       field("Confidence, %", share("confidence", 95), "How sure that promise is."),
-      field("Stopping rule", select(RULES, rule, (value) => draft.set({ rule: value }))),
+      field(
+        "Stopping rule",
+        select(RULES, rule, (value) => draft.set({ rule: value })),
+        RULES_HINT,
+      ),
     ),
     h("label.check", allAtOnce, "Confidence for all classes at once"),
     h(

@@ -33,9 +33,8 @@ export function startCard(draft, signal) {
 
   const estimate = coalesced(
     async (isOutdated) => {
-      const view = await post("v1/jobs/estimate", draft.body, signal).then(
-        estimateView,
-        (error) => problem(error, estimate),
+      const view = await post("v1/jobs/estimate", draft.body, signal).then(estimateView, (error) =>
+        problem(error, estimate),
       );
       if (isOutdated()) return;
       fill(slot, view);
@@ -61,12 +60,23 @@ export function startCard(draft, signal) {
   };
   return card(
     "Estimate",
+    baseNote(draft),
     slot,
     errors,
     h("div", action("Start the job", errors, start, { class: "primary" })),
     h("h3", "The same with curl"),
     curl.element,
   );
+}
+
+function baseNote(draft) {
+  const note = h("p.notice.busy");
+  draft.follow(() => {
+    const id = draft.request.base_tree;
+    note.hidden = !id;
+    say(note, `The classes will be added to a copy of tree ${id}, whose structure is kept.`);
+  }, ["base_tree"]);
+  return note;
 }
 
 /** The browser can point only at a field that is on show. */

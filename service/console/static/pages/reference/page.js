@@ -11,7 +11,11 @@ const TONES = { GET: "busy", POST: "good", DELETE: "bad" };
 export async function referencePage({ signal }) {
   const api = await get("openapi.json", signal);
   const operations = Object.entries(api.paths).flatMap(([path, methods]) =>
-    Object.entries(methods).map(([method, rest]) => ({ ...rest, path, method: method.toUpperCase() })),
+    Object.entries(methods).map(([method, rest]) => ({
+      ...rest,
+      path,
+      method: method.toUpperCase(),
+    })),
   );
   const errors = h("div");
   const download = downloadButton("Download openapi.json", "openapi.json", "openapi.json", errors);
@@ -20,7 +24,12 @@ export async function referencePage({ signal }) {
     heading("API reference", h("span.badge.plain", api.info.version), h("div.row", download)),
     errors,
     prose(api.info.description),
-    groups.map(([tag, members]) => card(tag, members.map((each) => operationView(each, api, signal)))),
+    groups.map(([tag, members]) =>
+      card(
+        tag,
+        members.map((each) => operationView(each, api, signal)),
+      ),
+    ),
   ];
 }
 
@@ -41,7 +50,10 @@ function operationView(operation, api, signal) {
 
 function contract({ description, parameters, requestBody, responses }, api) {
   const bodies = (content = {}) =>
-    Object.entries(content).map(([type, { schema }]) => [h("code.hint", type), schemaView(schema, api)]);
+    Object.entries(content).map(([type, { schema }]) => [
+      h("code.hint", type),
+      schema?.format !== "binary" && schemaView(schema, api),
+    ]);
   const answer = ([status, response]) =>
     h(
       "details",

@@ -12,8 +12,12 @@ const LIMITS = {
 
 /** Paragraphs in which `backticks` mark code, the only Markdown that the document uses. */
 export function prose(text) {
-  const spans = (line) => line.split("`").map((part, index) => (index % 2 ? h("code", part) : part));
-  return text?.trim().split(/\n\s*\n/).map((paragraph) => h("p", spans(paragraph)));
+  const spans = (line) =>
+    line.split("`").map((part, index) => (index % 2 ? h("code", part) : part));
+  return text
+    ?.trim()
+    .split(/\n\s*\n/)
+    .map((paragraph) => h("p", spans(paragraph)));
 }
 
 function nameOf(schema) {

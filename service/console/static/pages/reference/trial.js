@@ -33,7 +33,9 @@ export function trial({ method, path, parameters = [], requestBody }, api, signa
   const onsubmit = (event) => {
     event.preventDefault();
     showIn(result, "Sending", async () =>
-      answerView(await exchange(method, address(), { body: body.value(), headers: headers(), signal })),
+      answerView(
+        await exchange(method, address(), { body: body.value(), headers: headers(), signal }),
+      ),
     );
   };
 
@@ -42,7 +44,10 @@ export function trial({ method, path, parameters = [], requestBody }, api, signa
     "form.stack",
     { onsubmit, oninput: showCommand, onchange: showCommand },
     h("h3", "Try it"),
-    h("div.fields", inputs.map(([parameter, input]) => field(parameter.name, input))),
+    h(
+      "div.fields",
+      inputs.map(([parameter, input]) => field(parameter.name, input)),
+    ),
     body.element,
     curl.element,
     h("div", h(method === "DELETE" ? "button.danger" : "button.primary", "Send")),
@@ -64,7 +69,10 @@ function jsonEditor({ examples = {}, schema }, api) {
   const options = named.map(([name, { summary }]) => [name, summary ?? name]);
   const use = (name) => (text.value = jsonLines(examples[name].value));
   return {
-    element: [named.length > 1 && field("Example", select(options, null, use)), field("JSON", text)],
+    element: [
+      named.length > 1 && field("Example", select(options, null, use)),
+      field("JSON", text),
+    ],
     value: () => text.value,
     forCurl: () => ({ json: text.value }),
   };
@@ -87,7 +95,13 @@ async function answerView(answer) {
   if (blob.type === "image/png") return [status, await sheet(blob, "The answer")];
   if (!/json|^text/.test(blob.type)) {
     const name = answer.headers.get("Content-Disposition")?.match(/filename="(.+)"/)?.[1];
-    return [status, h("div", button(`Save ${whole(blob.size)} bytes`, () => saveBlob(blob, name ?? "answer")))];
+    return [
+      status,
+      h(
+        "div",
+        button(`Save ${whole(blob.size)} bytes`, () => saveBlob(blob, name ?? "answer")),
+      ),
+    ];
   }
   const raw = await blob.text();
   const text = blob.type.includes("json") ? JSON.stringify(JSON.parse(raw), null, 2) : raw;

@@ -1,15 +1,20 @@
 // A tree measured on the chosen dataset, with its misses.
 
 import { getAll, getBlob, post } from "../../lib/api.js";
-import { card, field, h, link, select, symbol } from "../../lib/dom.js";
+import { button, card, field, h, link, select, symbol } from "../../lib/dom.js";
 import { bound, counted, exactPercent, figure, percent, whole } from "../../lib/format.js";
 import { treeName } from "../../lib/names.js";
-import { action } from "../../widgets/actions.js";
+import { action, saveJson } from "../../widgets/actions.js";
 import { sheet } from "../../widgets/files.js";
-import { badge, empty, showIn, toneOf } from "../../widgets/notices.js";
+import { empty, showIn, toneOf } from "../../widgets/notices.js";
 import { figures, longTable } from "../../widgets/table.js";
 
 const FIRST_ROWS = 6;
+const VERDICTS = {
+  holds: "The target holds on these glyphs",
+  violated: "The target is violated on these glyphs",
+  too_few_samples: "There are too few samples to tell",
+};
 const LEFT_OUT = {
   outside_alphabet: "with a label outside the tree's alphabet",
   repeats: "exact repeats",
@@ -38,7 +43,11 @@ export function auditCard(dataset, trees, firstTree, onTree, signal) {
     onTree(id);
     showLatest();
   };
-  const choice = select(trees.map((tree) => [tree.id, treeName(tree)]), firstTree.id, onChange);
+  const choice = select(
+    trees.map((tree) => [tree.id, treeName(tree)]),
+    firstTree.id,
+    onChange,
+  );
   showLatest();
   const start = action("Run the audit", errors, run, { class: "primary" });
   return card("Audit", h("div.row.bottom", field("Tree", choice), start), errors, slot);
@@ -49,10 +58,20 @@ async function reportView(report, signal) {
   const misses = report.misses
     ? await sheet(await getBlob(path, signal), "Glyphs whose shortlist lacked their symbol")
     : empty("No glyph was missed.");
+  const save = () => saveJson(report, `audit-${report.id}.json`);
   return [
-    h(`div.notice.${toneOf(report.verdict)}`, { role: "status" }, badge(report.verdict), report.statement),
+    h(
+      `div.notice.${toneOf(report.verdict)}`,
+      { role: "status" },
+      h("b", VERDICTS[report.verdict]),
+      report.statement,
+    ),
     figures([
-      ["Error", percent(report.error), `${whole(report.misses)} of ${whole(report.samples)} missed`],
+      [
+        "Error",
+        percent(report.error),
+        `${whole(report.misses)} of ${whole(report.samples)} missed`,
+      ],
       ["Upper bound", bound(report.upper_bound), `${exactPercent(report.confidence)} confidence`],
       ["Target", exactPercent(report.target_error)],
       ["Mean shortlist", figure(report.mean_symbols), "symbols"],
@@ -60,12 +79,16 @@ async function reportView(report, signal) {
     leftOut(report),
     h(
       "div.halves",
-      h("div.stack", h("h3", "The misses"), misses),
+      h("div.stack", h("h3", "The misses"), misses, h("div", button("Download the report", save))),
       h(
         "div.stack",
         errorTable("By symbol", ["Symbol", (row) => symbol(row.symbol)], report.symbols),
         report.groups.length > 1 &&
-          errorTable("By page or writer", ["Name", (row) => h("bdi", row.group), "name"], report.groups),
+          errorTable(
+            "By page or writer",
+            ["Name", (row) => h("bdi", row.group), "name"],
+            report.groups,
+          ),
       ),
     ),
   ];
@@ -91,6 +114,5 @@ function errorTable(title, nameColumn, rows) {
     ["Error", (row) => h(row.over_target ? "span.over" : "span", percent(row.error)), "number"],
     ["At most", (row) => bound(row.upper_bound), "number"],
   ];
-  const sorted = rows.toSorted((a, b) => b.misses - a.misses || b.error - a.error);
-  return rows.length > 0 && [h("h3", title), longTable(title, columns, sorted, FIRST_ROWS)];
+  return rows.length > 0 && [h("h3", title), longTable(title, columns, rows, FIRST_ROWS)];
 }

@@ -2,7 +2,7 @@
 
 import { getBlob, post, send } from "../../lib/api.js";
 import { jsonLines } from "../../lib/curl.js";
-import { button, card, field, h } from "../../lib/dom.js";
+import { button, card, field, h, select } from "../../lib/dom.js";
 import { startFrom } from "../../lib/draft.js";
 import { action, copyable } from "../../widgets/actions.js";
 import { samplesThatFit, sheet } from "../../widgets/files.js";
@@ -10,26 +10,40 @@ import { empty, showIn } from "../../widgets/notices.js";
 
 const ROWS = 8;
 
-export function calibrationCard(dataset, signal) {
+export function calibrationCard(dataset, fonts, signal) {
   const [real, synthetic] = [h("div.preview"), h("div.preview")];
   const [errors, result] = [h("div"), h("div.stack")];
-  const resolution = h("input", { type: "number", min: 1, placeholder: "not known" });
+  const resolution = h("input", { type: "number", min: 1, placeholder: 300 });
+  const uploaded = fonts.filter((font) => !font.bundled);
+  const options = uploaded.map((font) => [font.id, `${font.family} ${font.style}`]);
+  const reference = select([["", "the closest of classic20"], ...options], "", () => {});
 
   const showReal = (symbols) =>
     showIn(real, "Loading", async () => {
       const query = new URLSearchParams(symbols.map((symbol) => ["symbols", symbol]));
       query.set("count", samplesThatFit(real));
-      return sheet(await getBlob(`v1/datasets/${dataset.id}/sheet?${query}`, signal), "Real glyphs");
+      return sheet(
+        await getBlob(`v1/datasets/${dataset.id}/sheet?${query}`, signal),
+        "Real glyphs",
+      );
     });
-  const showSynthetic = (symbols, { fonts, defects }) =>
+  const showSynthetic = (symbols, fit) =>
     showIn(synthetic, "Drawing", async () => {
-      const body = { fonts: [fonts[0]], alphabet: symbols, defects, count: samplesThatFit(real) };
+      const body = {
+        fonts: [fit.fonts[0]],
+        alphabet: symbols,
+        defects: fit.defects,
+        count: samplesThatFit(real),
+      };
       const answer = await send("POST", "v1/samples", { body, signal });
       return sheet(await answer.blob(), "Calibrated synthetic glyphs");
     });
   const calibrate = () =>
-    showIn(result, "Fitting the defects, which takes some seconds", async () => {
-      const body = resolution.value ? { resolution: resolution.valueAsNumber } : {};
+    showIn(result, "Fitting the defects, which takes a few seconds for each page", async () => {
+      const body = {
+        fonts: reference.value ? [reference.value] : undefined,
+        resolution: resolution.value ? resolution.valueAsNumber : undefined,
+      };
       const fit = await post(`v1/datasets/${dataset.id}/calibration`, body, signal);
       const symbols = fit.symbols.slice(0, ROWS);
       await Promise.all([showReal(symbols), showSynthetic(symbols, fit)]);
@@ -41,23 +55,32 @@ export function calibrationCard(dataset, signal) {
   synthetic.append(empty("Press Calibrate to fit the defects to these glyphs."));
   return card(
     "Calibration",
-    h("div.row.bottom", field("Scanned at, ppi", resolution), action("Calibrate", errors, calibrate)),
+    h(
+      "div.row.bottom",
+      field("Compare with", reference),
+      field("Scanned at, ppi", resolution),
+      action("Calibrate", errors, calibrate),
+    ),
     errors,
-    result,
     h(
       "div.halves",
       h("div.stack", h("h3", "Real"), real),
       h("div.stack", h("h3", "Calibrated synthetic"), synthetic),
     ),
+    result,
   );
 }
 
 function fitView({ fonts, defects, notes }) {
   const use = () => startFrom({ fonts, alphabet: { preset: "ascii" }, defects });
   return [
-    h("p", { role: "status" }, `The closest fonts are ${fonts.join(", ")}.`),
+    h("p", { role: "status" }, `These glyphs are most like ${fonts.join(", ")}.`),
     notes.map((note) => h("p.hint", note)),
-    h("details", h("summary", "The fitted defects"), copyable("the defects", jsonLines(defects)).element),
+    h(
+      "details",
+      h("summary", "The fitted defects"),
+      copyable("the defects", jsonLines(defects)).element,
+    ),
     h("div", button("New job with these fonts and defects", use, { class: "primary" })),
   ];
 }

@@ -81,7 +81,11 @@ export function datasetsCard(known, wantedId, onChosen) {
     h(
       "details",
       h("summary", "How to read the files"),
-      h("div.row", field("Ink", polarity), field("Encoding of the labels, such as cp1252", encoding)),
+      h(
+        "div.row",
+        field("Ink", polarity),
+        field("Encoding of the labels, such as cp1252", encoding),
+      ),
     ),
     status,
     list,

@@ -9,9 +9,10 @@ const INTRODUCTION =
   "scans, and fit the defects to your scanner.";
 
 export async function scansPage({ query, signal }) {
-  const [datasets, trees] = await Promise.all([
+  const [datasets, trees, fonts] = await Promise.all([
     getAll("v1/datasets", "datasets", signal),
     getAll("v1/trees", "trees", signal),
+    getAll("v1/fonts", "fonts", signal),
   ]);
   const uses = h("div.stack.roomy");
   // The address holds both choices, so that a reload or a link shows the same audit.
@@ -24,7 +25,7 @@ export async function scansPage({ query, signal }) {
     remember("dataset", dataset.id);
     const tree = trees.find(({ id }) => id === query.get("tree")) ?? trees[0];
     const audit = auditCard(dataset, trees, tree, (id) => remember("tree", id), signal);
-    return fill(uses, audit, calibrationCard(dataset, signal));
+    return fill(uses, audit, calibrationCard(dataset, fonts, signal));
   };
   return [
     heading("Real scans"),

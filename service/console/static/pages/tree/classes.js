@@ -56,7 +56,11 @@ export function hardestCard(reports) {
     ["Symbol", (report) => h("span", { title: codePoints(report.symbol) }, symbol(report.symbol))],
     ["Font", (report) => [report.font, !report.certified && h("p.over", "uncertified")], "name"],
     ["Error", error, "number"],
-    ["Missed", (each) => `${whole(each.audit_misses)}/${whole(each.audit_samples)}`, "number extra"],
+    [
+      "Missed",
+      (each) => `${whole(each.audit_misses)}/${whole(each.audit_samples)}`,
+      "number extra",
+    ],
     ["Leaves", (report) => whole(report.leaves), "number"],
   ];
   return card("Hardest classes", longTable("Hardest classes", columns, worstFirst(reports), 6));

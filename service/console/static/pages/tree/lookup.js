@@ -78,7 +78,10 @@ function tile(caption, content) {
 
 function shortlistView(tree, { leaf, symbols, classes }) {
   if (!symbols.length) {
-    return h("p", `No class ever reached leaf ${leaf}: this is unlike all that the tree was shown.`);
+    return h(
+      "p",
+      `No class ever reached leaf ${leaf}: this is unlike all that the tree was shown.`,
+    );
   }
   const fonts = Map.groupBy(classes, (each) => each.symbol);
   const item = (text) => {

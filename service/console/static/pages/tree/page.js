@@ -1,5 +1,6 @@
 import { get, getAll } from "../../lib/api.js";
-import { card, go, h, heading, link } from "../../lib/dom.js";
+import { button, card, go, h, heading } from "../../lib/dom.js";
+import { Draft, startFrom } from "../../lib/draft.js";
 import { shortId } from "../../lib/format.js";
 import { action, deleteButton, downloadButton, saveJson } from "../../widgets/actions.js";
 import { badge, showIn } from "../../widgets/notices.js";
@@ -22,6 +23,10 @@ export async function treePage({ id, signal }) {
   const tree = await get(`v1/trees/${id}`, signal);
   const classes = () => getAll(`v1/trees/${id}/classes`, "classes", signal);
   const errors = h("div");
+  const addClasses = () => {
+    const { leaves, pruning, ...request } = new Draft().request; // the tree is already grown
+    startFrom({ ...request, base_tree: tree.id });
+  };
   const details = h("div.halves");
   // A large tree has megabytes of classes, which the rest of the page need not wait for.
   showIn(details, "Loading the classes", async () => {
@@ -39,7 +44,8 @@ export async function treePage({ id, signal }) {
       badge(tree.certified ? "certified" : "uncertified"),
       h(
         "div.row",
-        link(`scans?tree=${tree.id}`, "Audit it on real scans"),
+        button("Audit on real scans", () => go(`scans?tree=${tree.id}`)),
+        button("Add classes", addClasses),
         deleteTreeButton(tree, errors, () => go("trees")),
       ),
     ),

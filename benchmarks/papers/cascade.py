@@ -1,0 +1,39 @@
+"""Drucker's cascade on MNIST: his tree ensembles in front of the boosted networks."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from benchmarks.papers.bench import Bench, Row, examples_of
+from benchmarks.papers.boosted_networks import mnist_networks
+from benchmarks.papers.tree_ensembles import MNIST_TRAINING, mnist_ensemble
+from classifiers import Classifier, evaluate
+from classifiers.cascade import Cascade, CascadeSettings
+from classifiers.evaluation import is_wrong, rank_all
+
+ACCEPTED_ERROR = 0.01
+
+
+def rows(bench: Bench) -> Iterator[Row]:
+    mnist = bench.dataset("mnist")
+    unseen = examples_of(mnist, np.flatnonzero(~mnist.is_test)[MNIST_TRAINING.stop :])
+    test = examples_of(mnist, mnist.is_test)
+    fast, slow = mnist_ensemble(bench), mnist_networks(bench)
+    settings = CascadeSettings(
+        fast=fast.settings, slow=slow.settings, accepted_error=ACCEPTED_ERROR
+    )
+    cascade = Cascade.of(fast.model, slow.model, unseen, settings)
+    found = evaluate(Classifier(cascade, settings, fast.classes), test)
+
+    first_look, _ = rank_all(fast.rank, test)
+    accepted = first_look.confidence > cascade.gate.threshold
+    accepted_error = is_wrong(first_look.first, fast.classes, test)[accepted].mean()
+    speed_up = evaluate(slow, test).seconds_per_glyph / found.seconds_per_glyph
+    yield Row(
+        "Cascade: ensembles, then networks",
+        "MNIST",
+        found,
+        "0.9% (NIST), 12% passed on",
+        f"{1 - accepted.mean():.1%} passed on; {accepted_error:.2%} error among the rest, bounded "
+        f"by {cascade.gate.accepted_error_bound:.2%}; {speed_up:.1f}x the networks' speed",
+    )

@@ -1,6 +1,7 @@
 """Glyphs as grey squares of one size: cleaned, deslanted, scaled to fit and centred."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,8 @@ from numba import njit
 from numpy.typing import NDArray
 
 from classifiers.batch import Batch
-from defect_model.bitmaps import Bitmaps
+from defect_model.bitmaps import MIN_CONTRAST, Bitmaps
+from preclassifier.cleanup import clean
 
 # Handwriting leans less than 45 degrees. A stroke that leans more is a dash, and stays one.
 MAX_SLANT = 1.0
@@ -16,8 +18,9 @@ MAX_SLANT = 1.0
 GRAIN = 0.1
 # Round the ink: one pixel for its grey edge, and one of bare paper to interpolate towards.
 _RIM = 2
+_HALF_INK = 128
 
-Ink = NDArray[np.float32]  # one glyph, from 0 for paper to 1
+Ink = NDArray[np.float32]  # one glyph, from 0 for paper to 255
 Runs = NDArray[np.int32]  # rows of (y, first x, last x + 1)
 
 
@@ -36,13 +39,13 @@ def normalize(batch: Batch, side: int, border: int, deslant: bool) -> NDArray[np
     The glyph keeps its aspect and is `side` pixels long, and the square is `border` wider all
     round. The centre of mass lies as near the middle as it can without ink being cut off.
     """
-    greys, bitmaps, glyphs = Bitmaps.of(batch.greys), batch.bitmaps, batch.glyphs
+    inks = Bitmaps.of(batch.greys)
+    _darken(inks.pixels, inks.offsets)
+    glyphs = clean(replace(inks, pixels=(inks.pixels >= _HALF_INK).view(np.uint8)))
     squares = np.zeros((len(batch), side + 2 * border, side + 2 * border), np.uint8)
     _normalize_all(
-        (greys.pixels, greys.offsets, greys.heights, greys.widths),
-        (bitmaps.pixels, bitmaps.offsets, bitmaps.heights, bitmaps.widths),
-        glyphs.runs,
-        glyphs.offsets,
+        (inks.pixels, inks.offsets, inks.widths),
+        (glyphs.runs, glyphs.offsets),
         side,
         MAX_SLANT if deslant else 0.0,
         squares,
@@ -50,36 +53,44 @@ def normalize(batch: Batch, side: int, border: int, deslant: bool) -> NDArray[np
     return squares
 
 
-Ragged = tuple[NDArray[np.uint8], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]
+@njit(cache=True, nogil=True, fastmath=True)
+def _darken(pixels: NDArray[np.uint8], offsets: NDArray[np.int64]) -> None:
+    """Turn each grey image into ink: 0 for its paper, and 255 from its typical ink on.
 
-
-@njit(cache=True, nogil=True, inline="always")
-def _image(images: Ragged, index: int) -> NDArray[np.uint8]:
-    pixels, offsets, heights, widths = images
-    return pixels[offsets[index] : offsets[index + 1]].reshape(heights[index], widths[index])
+    Typical is the mean of the ink, weighted by itself. Scaled to the darkest pixel, a thin pen
+    stroke would fall apart wherever it is fainter than at its crossings.
+    """
+    for index in range(len(offsets) - 1):
+        image = pixels[offsets[index] : offsets[index + 1]]
+        darkest, lightest = np.uint8(255), np.uint8(0)
+        for i in range(len(image)):
+            darkest, lightest = min(darkest, image[i]), max(lightest, image[i])
+        lightest = lightest if lightest - darkest >= MIN_CONTRAST else np.uint8(255)
+        paper = np.int32(lightest - GRAIN * (lightest - darkest))
+        total = squared = 0
+        for i in range(len(image)):
+            image[i] = max(paper - np.int32(image[i]), 0)
+            total, squared = total + np.int64(image[i]), squared + np.int64(image[i]) ** 2
+        gain = np.float32(255 * total / max(squared, 1))
+        for i in range(len(image)):
+            image[i] = np.int32(min(np.float32(image[i]) * gain + np.float32(0.5), np.float32(255)))
 
 
 @njit(cache=True, nogil=True)
-def _crop(grey: NDArray[np.uint8], bitmap: NDArray[np.uint8], runs: Runs) -> tuple[Ink, int, int]:
-    """The ink round the runs at full contrast, less what clean-up dropped; its left and top."""
+def _crop(image: NDArray[np.uint8], runs: Runs) -> tuple[Ink, int, int]:
+    """The ink round the runs, less what clean-up dropped; and the crop's left and top."""
     left, top = runs[:, 1].min() - _RIM, runs[:, 0].min() - _RIM
     right, bottom = runs[:, 2].max() + _RIM, runs[:, 0].max() + 1 + _RIM
     ink = np.zeros((bottom - top, right - left), np.float32)
-    # A generated image has a margin that its bitmap lacks.
-    margin = (len(grey) - len(bitmap)) // 2
-    darkest, lightest = np.uint8(255), np.uint8(0)
-    for shade in grey.ravel():
-        darkest, lightest = min(darkest, shade), max(lightest, shade)
-    paper = np.float32(lightest - GRAIN * (lightest - darkest) if darkest < lightest else 256)
-    gain = np.float32(1) / (paper - np.float32(darkest))
-    for y in range(max(top + 1, 0), min(bottom - 1, bitmap.shape[0])):
-        for x in range(max(left + 1, 0), min(right - 1, bitmap.shape[1])):
-            edge = max(paper - np.float32(grey[y + margin, x + margin]), np.float32(0)) * gain
-            ink[y - top, x - left] = np.float32(0) if bitmap[y, x] else edge
+    first, last = max(left + 1, 0), min(right - 1, image.shape[1])
+    for y in range(max(top + 1, 0), min(bottom - 1, image.shape[0])):
+        source, target = image[y, first:last], ink[y - top, first - left :]
+        for x in range(len(source)):
+            target[x] = source[x] if source[x] < _HALF_INK else 0
     for run in range(len(runs)):
         y = runs[run, 0]
         for x in range(runs[run, 1], runs[run, 2]):
-            ink[y - top, x - left] = (paper - np.float32(grey[y + margin, x + margin])) * gain
+            ink[y - top, x - left] = image[y, x]
     return ink, left, top
 
 
@@ -122,7 +133,7 @@ def _resample(ink: Ink, frame: _Frame, square: NDArray[np.uint8]) -> None:
     field, fine = len(square), math.ceil(frame.step / 1.5)
     pitch, middle = frame.step / fine, (field * fine - 1) / 2
     line, sums = np.empty(ink.shape[1], np.float32), np.zeros(field * fine, np.float32)
-    last_x, gain = np.float32(ink.shape[1] - 1.001), np.float32(255 / fine**2)
+    last_x, gain = np.float32(ink.shape[1] - 1.001), np.float32(1 / fine**2)
     for row in range(field):
         sums[:] = 0
         for fine_row in range(row * fine, (row + 1) * fine):
@@ -147,17 +158,17 @@ def _resample(ink: Ink, frame: _Frame, square: NDArray[np.uint8]) -> None:
 
 @njit(cache=True, nogil=True)
 def _normalize_all(
-    greys: Ragged,
-    bitmaps: Ragged,
-    runs: Runs,
-    run_offsets: NDArray[np.int64],
+    inks: tuple[NDArray[np.uint8], NDArray[np.int64], NDArray[np.int64]],
+    glyphs: tuple[Runs, NDArray[np.int64]],
     side: int,
     max_slant: float,
     squares: NDArray[np.uint8],
 ) -> None:
+    (pixels, offsets, widths), (runs, run_offsets) = inks, glyphs
     for index in range(len(squares)):
         own = runs[run_offsets[index] : run_offsets[index + 1]]
         if len(own):
-            ink, left, top = _crop(_image(greys, index), _image(bitmaps, index), own)
+            image = pixels[offsets[index] : offsets[index + 1]].reshape(-1, widths[index])
+            ink, left, top = _crop(image, own)
             frame = _frame(ink, own, (left, top), (side, squares.shape[1], max_slant))
             _resample(ink, frame, squares[index])

@@ -19,7 +19,8 @@ _VARIANTS = (
 
 
 def mnist_networks(bench: Bench) -> Classifier:
-    return bench.trained("mnist-boosted-networks", mnist_training(bench), NetworkSettings())
+    settings = NetworkSettings(epochs=12)  # fewer than the default, only to save time
+    return bench.trained("mnist-boosted-networks", mnist_training(bench), settings)
 
 
 def usps_networks(bench: Bench) -> Classifier:

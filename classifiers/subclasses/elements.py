@@ -21,8 +21,9 @@ NAMES = tuple(
     for row in range(ZONES)
     for column in range(ZONES)
 )
-# A feature counts in fours, so that the paper's range of 0 to 800 fits in a byte.
-UNIT = 4
+# A feature is this times the square root of the count. The paper's range of 0 to 800 then fits in
+# a byte, and a large count varies no more than a small one, which suits a Euclidean distance.
+ROOT_SCALE = 8
 
 # Enlarging a grey square smoothly leaves slopes as slopes, where a bitmap's would become stairs.
 _ZOOM = 4
@@ -59,7 +60,7 @@ def of_squares(squares: Pixels) -> NDArray[np.uint8]:
     """The features of grey glyphs of 64 x 64 pixels."""
     # The sums are small whole numbers, so floating point gives them exactly.
     sums = _cell_counts(squares).reshape(-1, _CELLS**2) @ _WEIGHTS
-    return np.minimum(sums / UNIT, 255).astype(np.uint8).reshape(-1, len(NAMES))
+    return np.minimum(ROOT_SCALE * np.sqrt(sums), 255).astype(np.uint8).reshape(-1, len(NAMES))
 
 
 @njit(cache=True, nogil=True)

@@ -18,13 +18,16 @@ def letter_f(zoom=1):
     return np.kron(image, np.ones((zoom, zoom), np.uint8))
 
 
+def plain_ink(image):
+    ink = np.maximum(int(image.max() - GRAIN * np.ptp(image)) - image.astype(float), 0)
+    return np.minimum(np.floor(255 * ink / np.average(ink, weights=ink) + 0.5), 255)
+
+
 def plain_square(image, side, field):
     """For an image that clean-up leaves whole, and that is not shrunk."""
-    paper = image.max() - GRAIN * np.ptp(image)
-    is_ink = image <= (int(image.max()) + int(image.min())) // 2
-    (rows, columns), near = np.nonzero(is_ink), np.zeros(image.shape)
+    (rows, columns), near = np.nonzero(plain_ink(image) >= 128), np.zeros(image.shape)
     near[rows.min() - 1 : rows.max() + 2, columns.min() - 1 : columns.max() + 2] = 1
-    ink = near * np.clip((paper - image) / (paper - image.min()), 0, 1)
+    ink = near * plain_ink(image)
     y, x = ndimage.center_of_mass(ink)
     (yy, xy), _ = np.cov(np.indices(ink.shape).reshape(2, -1), aweights=ink.ravel(), bias=True)
     slant = np.clip(xy / (yy + 1 / 12), -1, 1)
@@ -35,12 +38,12 @@ def plain_square(image, side, field):
     middle_y = np.clip(y, rows.max() - reach, rows.min() + reach)
     down, across = (np.indices((field, field)) - (field - 1) / 2) * step
     at = [middle_y + down, middle_x + across + slant * (middle_y + down - y)]
-    return 255 * ndimage.map_coordinates(ink, at, order=1)
+    return ndimage.map_coordinates(ink, at, order=1)
 
 
 def test_the_kernel_matches_a_plain_version():
     images = [np.pad(image, 3, constant_values=255) for image in digit_images()[0][:60]]
-    whole = [image for image in images if ndimage.label(image < 120)[1] == 1]
+    whole = [image for image in images if ndimage.label(plain_ink(image) >= 128)[1] == 1]
     assert len(whole) > 20
     for image, square in zip(whole, squares(*whole), strict=True):
         assert np.abs(square - plain_square(image, 20, 24)).max() <= 1
@@ -59,6 +62,12 @@ def test_position_contrast_and_specks_make_no_difference():
     faint = (100 + letter_f() // 2).astype(np.uint8)
     plain, *others = squares(letter_f(), moved, faint)
     assert np.abs(np.array(others) - plain).max() <= 1
+
+
+def test_a_faint_stroke_with_one_dark_spot_stays_whole():
+    faint = np.maximum(letter_f(), 160)
+    faint[6, 7] = 0
+    assert np.array_equal(squares(faint) > 127, squares(letter_f()) > 127)
 
 
 def test_a_generated_bitmap_is_read_like_its_image():

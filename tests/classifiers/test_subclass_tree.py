@@ -34,7 +34,7 @@ def plain_elements(square):
         found = (outline & beside)[1:-1, 1:-1]
         for top, left in np.array(list(np.ndindex(7, 7))) * 32:
             features.append((found[top : top + 64, left : left + 64] * weights).sum())
-    return np.minimum(np.array(features) // elements.UNIT, 255)
+    return np.minimum(np.floor(elements.ROOT_SCALE * np.sqrt(features)), 255)
 
 
 @pytest.mark.parametrize("seed", range(3))

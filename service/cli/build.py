@@ -1,7 +1,5 @@
 """glyphsieve build"""
 
-import os
-from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +10,8 @@ from service.cli import options
 from service.cli.datasets import upload_local_datasets
 from service.cli.exits import ExitCode, fail
 from service.cli.output import print_certificate, print_json
+from service.cli.remote import connected, with_fonts_uploaded
+from service.cli.saving import check_writable, replace_file
 
 if TYPE_CHECKING:
     from service.client import Client
@@ -68,8 +68,6 @@ def build(
     """
     from glyphsieve_io import InputError
     from service.cli import inputs
-    from service.client import Client
-    from service.server import private_service
     from service.settings import load_settings
     from service.validation import validate
     from workers import JobRequest
@@ -90,23 +88,13 @@ def build(
         seed=seed,
     )
     validate(JobRequest, request)
-    _check_writable(out)
+    check_writable(out)
     # A path in a job file is taken from that file's folder.
     job_folder = job_file.parent if job_file else Path()
-    service = nullcontext(settings.url) if settings.url else private_service(settings.workers)
-    with service as address, Client(address) as client:
-        request = _with_fonts_uploaded(client, request, Path() if fonts else job_folder)
+    with connected(settings.url, settings.workers) as client:
+        request = with_fonts_uploaded(client, request, Path() if fonts else job_folder)
         request = upload_local_datasets(client, request, Path() if datasets else job_folder)
         _run_job(client, request, out, as_json)
-
-
-def _with_fonts_uploaded(client: "Client", request: dict[str, Any], folder: Path) -> dict[str, Any]:
-    from service.cli.inputs import font_ids
-
-    if not isinstance(names := request.get("fonts"), list):
-        return request
-    ids = font_ids(names, folder, lambda path: [font.id for font in client.upload_font(path)])
-    return request | {"fonts": ids}
 
 
 def _run_job(client: "Client", request: dict[str, Any], out: Path, as_json: bool) -> None:
@@ -116,7 +104,7 @@ def _run_job(client: "Client", request: dict[str, Any], out: Path, as_json: bool
     if job.tree_id is None:
         fail(f"Job {job.id} {job.status}: {job.error or 'it left no tree.'}", ExitCode.FAILED)
     tree = client.tree(job.tree_id)
-    _replace_file(out, client.tree_file(job.tree_id))
+    replace_file(out, client.tree_file(job.tree_id))
     if as_json:
         job_json, tree_json = job.model_dump(mode="json"), tree.model_dump(mode="json")
         print_json({"file": str(out), "job": job_json, "tree": tree_json})
@@ -125,31 +113,3 @@ def _run_job(client: "Client", request: dict[str, Any], out: Path, as_json: bool
         print(f"Saved {out}")
     if not tree.certified:
         raise typer.Exit(ExitCode.FELL_SHORT)
-
-
-def _check_writable(out: Path) -> None:
-    """An hour's work must not be lost to a mistyped folder."""
-    from glyphsieve_io import InputError
-
-    if out.exists() and not out.is_file():
-        raise InputError(f"--out {out} is not a plain file. Name a file, such as tree.npz.")
-    try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        _partial(out).touch()
-        _partial(out).unlink()
-    except OSError as error:
-        raise InputError(f"Cannot write {out}: {error.strerror}. Choose another --out.") from error
-
-
-def _replace_file(out: Path, data: bytes) -> None:
-    """All or nothing, so that a full disk cannot destroy an earlier tree."""
-    partial = _partial(out)
-    try:
-        partial.write_bytes(data)
-        partial.replace(out)
-    finally:
-        partial.unlink(missing_ok=True)
-
-
-def _partial(out: Path) -> Path:
-    return out.with_name(f".{out.name}.{os.getpid()}.part")

@@ -64,9 +64,11 @@ class _Display:
 
 def _counts(job: Job) -> str:
     progress = job.progress
-    text = f"{progress.classes_done:,}/{progress.classes_total:,} classes"
+    parts = []
+    if job.kind == "tree":
+        parts.append(f"{progress.classes_done:,}/{progress.classes_total:,} classes")
     if progress.samples:
-        text += f", {progress.samples:,} samples"
+        parts.append(f"{progress.samples:,} samples")
     if progress.eta_seconds is not None and not job.finished:
-        text += f", {timedelta(seconds=round(progress.eta_seconds))} left"
-    return text
+        parts.append(f"{timedelta(seconds=round(progress.eta_seconds))} left")
+    return ", ".join(parts)

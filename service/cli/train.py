@@ -3,18 +3,18 @@
 import json
 import unicodedata
 from collections import Counter
-from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from service.cli import options
-from service.cli.build import _check_writable, _replace_file, _with_fonts_uploaded
 from service.cli.datasets import upload_local_datasets
 from service.cli.evaluate import describe
 from service.cli.exits import ExitCode, fail
 from service.cli.output import print_json
+from service.cli.remote import connected, with_fonts_uploaded
+from service.cli.saving import check_writable, replace_file
 
 if TYPE_CHECKING:
     from service.client import Client
@@ -76,8 +76,6 @@ def train(
       glyphsieve train --dataset scans/ --method tree-ensemble --set trees=50 --out trees.npz
     """
     from service.cli import inputs
-    from service.client import Client
-    from service.server import private_service
     from service.settings import load_settings
     from service.validation import validate
     from workers import TrainingRequest
@@ -96,13 +94,12 @@ def train(
     own = inputs.given(method=method, seed=seed, frequencies=text and _frequencies(text))
     request["settings"] = _settings(request, own | dict(map(_setting, changes or [])))
     validate(TrainingRequest, request)
-    _check_writable(out)
+    check_writable(out)
     # A path in a job file is taken from that file's folder.
     folder = job_file.parent if job_file else Path()
     request = _with_tree_read(request, Path() if tree else folder)
-    service = nullcontext(address) if address else private_service(1)
-    with service as address, Client(address) as client:
-        request = _with_fonts_uploaded(client, request, Path() if fonts else folder)
+    with connected(address, workers=1) as client:
+        request = with_fonts_uploaded(client, request, Path() if fonts else folder)
         if request.get("dataset"):
             names, base = (datasets, Path()) if datasets else ([request["dataset"]], folder)
             request["dataset"] = _dataset_id(client, names, base)
@@ -172,7 +169,7 @@ def _run_job(client: "Client", request: dict[str, Any], out: Path, as_json: bool
     if job.classifier_id is None:
         fail(f"Job {job.id} {job.status}: {job.error or 'it left no recogniser.'}", ExitCode.FAILED)
     summary = client.classifier(job.classifier_id)
-    _replace_file(out, client.classifier_file(job.classifier_id))
+    replace_file(out, client.classifier_file(job.classifier_id))
     if as_json:
         documents = {"job": job, "classifier": summary}
         print_json(

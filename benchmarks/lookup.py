@@ -1,0 +1,110 @@
+"""Lookups per second: from arrays in Python on one core, and over HTTP in batches of PNGs.
+
+    python -m benchmarks.lookup TREE.npz
+
+The glyphs are fresh samples of the tree's own classes under the default defects, in random
+order. The HTTP figure is wall-clock time for one client that sends a batch, waits, and parses the
+answer, against the real `glyphsieve serve`.
+"""
+
+import argparse
+import io
+import random
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import httpx
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+import preclassifier
+from benchmarks.served import Served
+from defect_model import Defects, FontSource
+from fonts import BUNDLED_IDS, bundled_face
+from preclassifier import Tree
+
+CLASSES, PER_CLASS = 1000, 20
+BATCH_SIZES = (100, 1000)
+ROUNDS = 3
+
+Glyphs = list[NDArray[np.uint8]]
+
+
+def fresh_glyphs(tree: Tree) -> Glyphs:
+    rng, defects = random.Random(0), Defects()
+    classes = [pair for pair in tree.contents.classes if pair.font in BUNDLED_IDS]
+    glyphs: Glyphs = []
+    for seed, (font, symbol) in enumerate(rng.choices(classes, k=CLASSES)):
+        sampler = FontSource(bundled_face(font), symbol, defects, seed).open()
+        glyphs += map(sampler.draw("benchmark", 0, PER_CLASS).image, range(PER_CLASS))
+    rng.shuffle(glyphs)
+    return glyphs
+
+
+def timed(run: Callable[[], object], clock: Callable[[], float]) -> list[float]:
+    """The seconds of each round. The first also makes the shortlist of each leaf that it meets."""
+    seconds = []
+    for _ in range(1 + ROUNDS):
+        start = clock()
+        run()
+        seconds.append(clock() - start)
+    return seconds
+
+
+def report(way: str, count: int, seconds: list[float]) -> None:
+    print(f"| {way} | {count / seconds[0]:,.0f} | {count / min(seconds[1:]):,.0f} |", flush=True)
+
+
+def over_http(tree: Tree, glyphs: Glyphs) -> None:
+    files = [("images", (f"{number}.png", _png(glyph))) for number, glyph in enumerate(glyphs)]
+    expected = [shortlist.leaf for shortlist in tree.lookup(glyphs)]
+    with (
+        Served(workers=0) as served,
+        httpx.Client(base_url=served.url, timeout=120, trust_env=False) as http,
+    ):
+        route = f"/v1/trees/{served.store.trees.put(tree).id}/lookup"
+        http.post(route, files=files[:1]).raise_for_status()  # The server loads tree and kernels.
+        for size in BATCH_SIZES:
+            requests = [
+                _encoded(http.build_request("POST", route, files=files[start : start + size]))
+                for start in range(0, len(files), size)
+            ]
+
+            def send_all(requests: list[httpx.Request] = requests) -> None:
+                answers = (http.send(request).raise_for_status().json() for request in requests)
+                if [each["leaf"] for answer in answers for each in answer["results"]] != expected:
+                    raise RuntimeError("HTTP and Python reached different leaves")
+
+            report(f"HTTP, {size:,} PNGs a request", len(files), timed(send_all, time.perf_counter))
+
+
+def _png(glyph: NDArray[np.uint8]) -> bytes:
+    file = io.BytesIO()
+    Image.fromarray(glyph).save(file, "PNG")
+    return file.getvalue()
+
+
+def _encoded(request: httpx.Request) -> httpx.Request:
+    """With its body made beforehand, so that it goes out in one write."""
+    return httpx.Request("POST", request.url, headers=request.headers, content=request.read())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("tree", type=Path, help="a tree of bundled fonts")
+    path = parser.parse_args().tree
+    tree = preclassifier.load(path)
+    glyphs = fresh_glyphs(tree)
+    tree.lookup(glyphs[:1])  # Loads the kernels.
+    seconds = timed(lambda: tree.lookup(glyphs), time.process_time)
+    mean = np.mean([len(shortlist.classes) for shortlist in tree.lookup(glyphs)])
+    print(f"{len(glyphs):,} glyphs; {mean:.0f} classes in a shortlist, on average.\n")
+    print(f"| Way in | Glyphs a second, first pass | Best of {ROUNDS} more |\n|---|---|---|")
+    report("Python, grey arrays, one core", len(glyphs), seconds)
+    over_http(tree, glyphs)
+
+
+if __name__ == "__main__":
+    main()

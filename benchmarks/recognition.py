@@ -54,9 +54,7 @@ def main() -> None:
             f"| {same_size_error(bayes, pages, sieve):.2%} |"
         )
     (slow, fast), (before, after) = seconds.values(), errors.values()
-    print(
-        f"\nWith the tree: {slow / fast:.1f}x as fast, {100 * (after - before):+.2f} points of error."
-    )
+    print(f"\nWith the tree: {slow / fast:.1f}x as fast, {100 * (after - before):+.2f} points.")
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
 """What a user may ask of a job that trains a recogniser."""
 
-from typing import Self
+from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from classifiers.bayes import BayesSettings
 from classifiers.registry import AnySettings
@@ -50,6 +50,11 @@ class TrainingRequest(SourceRequest):
         "measure the recogniser. A dataset's pages or writers stay whole, and its own test rows "
         "are used if it marks some.",
     )
+
+    @field_validator("settings", mode="before")
+    @classmethod
+    def _is_bayes_unless_named(cls, settings: Any) -> Any:
+        return {"method": "bayes"} | settings if isinstance(settings, dict) else settings
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

@@ -1,0 +1,52 @@
+import pytest
+
+from classifiers.attribute_table import parse_attribute_table
+from glyphsieve_io import InputError
+
+ROWS = [[2, 8.5], [-1, 300], [0, 4]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "T,2,8.5\n7,-1,3e2\nÀ,0,4",
+        "\ufeffT, 2, 8.5\r\n\r\n7,-1,300\r\n,,\r\nA\u0300,0,4\r\n",
+        "letter;x;y\nT;2;8,5\n7;-1;300\nÀ;0;4\n",
+        "sep=\t\nname\tx\ty\t\nT\t2\t8.5\t\n7\t-1\t300\t\nÀ\t0\t4\t\n",
+        'My glyphs, 2024\n\nx,y,Label\n"2","8.5","T"\n-1,300,7\nx,y,Label\n0,4,À\n',
+        "0,1,class\n2,8.5,T\n-1,300,7\n0,4,À\n",
+    ],
+)
+def test_a_table_reads_the_same_however_it_was_saved(text):
+    table = parse_attribute_table(text)
+    assert (table.rows.tolist(), table.labels) == (ROWS, ["T", "7", "À"])
+
+
+def test_labels_that_look_like_delimiters_stay_labels():
+    assert parse_attribute_table(';,1\n",",2\n|,3\n"""",4').labels == [";", ",", "|", '"']
+
+
+@pytest.mark.parametrize("text", ["2,8.5\n-1,300\n0,4", "x,y\n2,8.5\n-1,300\n0,4"])
+def test_rows_to_recognise_need_no_label(text):
+    table = parse_attribute_table(text, attributes=2)
+    assert (table.rows.tolist(), table.labels) == (ROWS, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("", "no row of numbers"),
+        ("label,x\n", "no row of numbers"),
+        ("a,1,2\nb,1\n", "Line 2 has 2 cells"),
+        ("a,1,2\nb,,2\n", "Line 2 has ''"),
+        ("a,1,2\n\nb,nan,2\n", "Line 3 has 'nan'"),
+        ("a,NA,NA\nb,1,2\nc,1,2\nd,?,?\n", "Line 4"),
+        ("1,2,a\n3,4,b\n", "heading"),
+        ("a,1,2\n,1,2\n", "Line 2: The label"),
+        ("a,1e999\nb,1\n", "finite"),
+        ("1\n2\n", "table of finite numbers"),
+    ],
+)
+def test_a_bad_table_names_its_line(text, words):
+    with pytest.raises(InputError, match=words):
+        parse_attribute_table(text)

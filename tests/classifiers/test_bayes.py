@@ -1,0 +1,106 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from sklearn.naive_bayes import BernoulliNB
+
+import classifiers
+from classifiers import Examples
+from classifiers.batch import Batch
+from classifiers.bayes import kernels
+from classifiers.candidates import Candidates
+from classifiers.model import NO_CLASS
+from defect_model.bitmaps import offsets_of
+from glyphsieve_io import InputError
+from tests.classifiers import printed
+from tests.classifiers.shared_checks import training_digits, unseen_batch, unseen_digits
+
+
+def test_it_reads_fresh_samples_and_names_their_font():
+    images, symbols = printed.fresh(symbols="123456789ae", fonts=["heros-regular"])
+    answers = printed.bayes().recognize(images)
+    assert printed.error(answers, symbols) < 0.02
+    assert np.mean([answer.font == "heros-regular" for answer in answers]) > 0.9
+    assert all(answer.runner_up not in (None, answer.symbol) for answer in answers)
+
+
+def test_it_agrees_with_scikit_learn_on_the_same_bits():
+    trained = classifiers.train(training_digits(), {"method": "bayes", "bits": 128, "smoothing": 1})
+    planes, batch = trained.model.planes, unseen_batch(500)
+    bits, labels = training_digits().encode(lambda each: planes.bits(each.features))
+    oracle = BernoulliNB(alpha=1).fit(bits, labels)
+    assert np.mean(trained.rank(batch).first == oracle.predict(planes.bits(batch.features))) > 0.98
+    assert classifiers.evaluate(trained, unseen_digits()).error < 0.15
+
+
+def test_the_bits_are_exact_integer_arithmetic():
+    planes, rows = printed.bayes().model.planes, Batch(printed.fresh(3)[0]).features
+    points = planes.projections.apply(rows)[:, rows.shape[1] :].astype(np.int64)
+    assert np.array_equal(planes.bits(rows), points @ planes.normals > planes.limits)
+
+
+def test_a_shortlist_of_every_class_gives_what_the_matrix_product_gives():
+    bayes, batch = printed.bayes(), Batch(printed.fresh(5)[0])
+    symbols = np.arange(len(bayes.classes), dtype=np.int32) % len(printed.SYMBOLS)
+    listed = bayes.model.rank(batch, Candidates.every(len(batch), len(symbols)), symbols)
+    for found, expected in zip(listed, bayes.model.rank(batch, None, symbols), strict=True):
+        assert np.array_equal(found, expected)
+
+
+@settings(max_examples=40, deadline=None, derandomize=True)
+@given(st.integers(0, 2**32), st.integers(1, 70), st.integers(1, 12), st.booleans())
+def test_the_kernels_match_plain_numpy(seed, width, classes, sized):
+    random = np.random.default_rng(seed)
+    bits = random.random((6, width)) < 0.5
+    weights = random.integers(-128, 128, (classes, width)).astype(np.int8)
+    lists = [random.permutation(classes)[: random.integers(1, classes + 1)] for _ in range(3)]
+    candidates = Candidates(
+        random.integers(3, size=6).astype(np.int32),
+        offsets_of([len(each) for each in lists]),
+        np.concatenate(lists).astype(np.int32),
+    )
+    symbols = random.integers(4, size=classes).astype(np.int32)
+    biases, class_sizes = random.normal(0, 0.2, (2, classes)).astype(np.float32)
+    sizes = random.normal(0, 0.2, 6 * sized).astype(np.float32)
+    terms = kernels.ClassTerms(0.01, biases, class_sizes, symbols)
+
+    sums = kernels.shortlist_sums(bits, weights, candidates)
+    first, second, leads = kernels.best_two(sums, candidates, terms, sizes)
+
+    scores = 0.01 * (bits.astype(int) @ weights.T) + biases
+    if sized:
+        strayed = (sizes[:, None] - class_sizes) / kernels.SIZE_SPREAD
+        scores -= np.minimum(strayed**2 / 2, kernels.MAX_SIZE_PENALTY)
+    scores[~candidates.mask(classes)] = -np.inf
+    rivals = np.where(symbols == symbols[scores.argmax(axis=1), None], -np.inf, scores)
+    assert np.array_equal(first, scores.argmax(axis=1))
+    assert np.array_equal(second, np.where(np.isinf(leads), NO_CLASS, rivals.argmax(axis=1)))
+    assert np.allclose(leads, scores.max(axis=1) - rivals.max(axis=1), atol=1e-4)
+
+
+@pytest.mark.parametrize("points", [8, 20])
+def test_one_size_of_type_tells_small_letters_from_capitals(points):
+    images, symbols = printed.fresh(10, fonts=["heros-regular"], size=points)
+    by_shape = printed.error(printed.bayes().recognize(images), symbols)
+    by_size = printed.error(printed.bayes().recognize(images, same_size=True), symbols)
+    assert by_size < min(by_shape, 0.02)
+
+
+def test_frequencies_decide_between_shapes_that_are_alike():
+    examples = Examples.generated(printed.sources("oO17", ["heros-regular"]), 100)
+    images, _ = printed.fresh(40, symbols="oO", fonts=["heros-regular"])
+
+    def small_letters(frequencies):
+        trained = classifiers.train(examples, {"method": "bayes", "frequencies": frequencies})
+        return sum(answer.symbol == "o" for answer in trained.recognize(images))
+
+    assert small_letters({"O": 1000}) < small_letters(None) < small_letters({"o": 1000})
+
+
+def test_a_class_of_blank_images_is_never_the_answer():
+    images, symbols = printed.fresh(20, symbols="17")
+    blanks = [np.full((9, 9), 255, np.uint8)] * 5
+    trained = classifiers.train(Examples.of_images(images + blanks, symbols + ["_"] * 5))
+    assert printed.error(trained.recognize(images), symbols) < 0.05
+    with pytest.raises(InputError, match="Only one class"):
+        classifiers.train(Examples.of_images(images[:5] + blanks, "11111_____"))

@@ -67,11 +67,11 @@ def _darken(pixels: NDArray[np.uint8], offsets: NDArray[np.int64]) -> None:
             darkest, lightest = min(darkest, image[i]), max(lightest, image[i])
         lightest = lightest if lightest - darkest >= MIN_CONTRAST else np.uint8(255)
         paper = np.int32(lightest - GRAIN * (lightest - darkest))
-        total = squared = 0
+        total = squared = np.int64(0)
         for i in range(len(image)):
-            image[i] = max(paper - np.int32(image[i]), 0)
+            image[i] = max(paper - np.int32(image[i]), np.int32(0))
             total, squared = total + np.int64(image[i]), squared + np.int64(image[i]) ** 2
-        gain = np.float32(255 * total / max(squared, 1))
+        gain = np.float32(255 * total / max(squared, np.int64(1)))
         for i in range(len(image)):
             image[i] = np.int32(min(np.float32(image[i]) * gain + np.float32(0.5), np.float32(255)))
 
@@ -97,7 +97,7 @@ def _crop(image: NDArray[np.uint8], runs: Runs) -> tuple[Ink, int, int]:
 @njit(cache=True, nogil=True, fastmath=True)
 def _moments(ink: Ink) -> tuple[float, float, float]:
     """The centre of mass, and the slope of the line that best gives x from y."""
-    mass = sum_x = sum_y = sum_xy = sum_yy = 0.0
+    mass = sum_x = sum_y = sum_xy = sum_yy = np.float64(0)
     for y in range(ink.shape[0]):
         row_mass = row_x = np.float32(0)
         for x in range(ink.shape[1]):

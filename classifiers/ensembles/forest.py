@@ -110,7 +110,7 @@ def _outputs(
         for tree in range(first_trees[label], first_trees[label + 1]):
             for i in range(len(glyphs)):
                 walking[i], nodes[glyphs[i]] = glyphs[i], roots[tree]
-            count = len(glyphs) if features[roots[tree]] != LEAF else 0
+            count = np.int64(len(glyphs) if features[roots[tree]] != LEAF else 0)
             while count:
                 remaining = np.uint64(0)
                 for i in range(count):

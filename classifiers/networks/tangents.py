@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from classifiers.networks.layers import FIELD, SIDE, Floats
 
 SIGMA = 0.75
+_CHUNK = 512  # so that a whole training set is held only once
 _KERNEL_REACH = 2  # the paper's kernels are 5 x 5
 # The k of each tangent that moves the glyph's outer strokes by about a pixel, in the order x-shift,
 # y-shift, rotation, diagonal, axis, scale, thickness. An edge has a gradient of about a half.
@@ -36,7 +37,11 @@ _X_FLOWS, _Y_FLOWS = _flows()
 
 def smoothed(squares: NDArray[np.uint8]) -> Floats:
     """What a network sees of undeformed glyphs: from 0 for paper to 1."""
-    return _SMOOTH.T @ _along_rows(squares, _SMOOTH)
+    images = np.empty(squares.shape, np.float32)
+    for start in range(0, len(squares), _CHUNK):
+        part = slice(start, start + _CHUNK)
+        images[part] = _SMOOTH.T @ _along_rows(squares[part], _SMOOTH)
+    return images
 
 
 def deformed(squares: NDArray[np.uint8], k: Floats) -> Floats:

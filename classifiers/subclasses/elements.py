@@ -60,7 +60,7 @@ def of_squares(squares: Pixels) -> NDArray[np.uint8]:
     """The features of grey glyphs of 64 x 64 pixels."""
     # The sums are small whole numbers, so floating point gives them exactly.
     sums = _cell_counts(squares).reshape(-1, _CELLS**2) @ _WEIGHTS
-    return np.minimum(ROOT_SCALE * np.sqrt(sums), 255).astype(np.uint8).reshape(-1, len(NAMES))
+    return np.asarray(np.minimum(ROOT_SCALE * np.sqrt(sums), 255), np.uint8).reshape(-1, len(NAMES))
 
 
 @njit(cache=True, nogil=True)

@@ -50,7 +50,7 @@ class SubclassTree(ScoringModel):
         )
         nearness = 1 / (1 + self.boxes.distances(directional_elements(batch), wanted))
         best = nearness.max(axis=1, keepdims=True)
-        return np.divide(nearness, best, out=nearness, where=best > 0)
+        return np.asarray(nearness / np.where(best > 0, best, 1))
 
     def rules(self, symbols: Sequence[str]) -> Iterator[str]:
         """The decision rules, as pieces of text. `symbols` names each class."""

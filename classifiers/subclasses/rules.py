@@ -14,8 +14,8 @@ Bounds = dict[int, tuple[int, int]]  # by feature, the least and the greatest va
 LEGEND = """\
 # One rule for each leaf. `if` is the way down the tree, and `box` what the leaf's samples span.
 # A glyph is given the symbol of the nearest box.
-# A feature is direction[row,column]: the amount of outline that runs in that direction in one of
-# 7 x 7 zones, counted from the top left. It lies between 0 and 255.
+# A feature is direction[row,column]: how much outline runs in that direction in one of 7 x 7
+# zones, counted from the top left. It is 8 times the root of a weighted count, from 0 to 255.
 """
 
 

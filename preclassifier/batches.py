@@ -1,4 +1,4 @@
-"""Users' images as bilevel batches of bounded size."""
+"""Users' images in batches of bounded size."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any, cast
@@ -19,6 +19,10 @@ _RGB_CHANNELS = (3, 4)
 def bilevel_batches(
     images: Iterable[Image | NDArray[Any]], polarity: Polarity
 ) -> Iterator[Bitmaps]:
+    return (binarize(batch, polarity) for batch in grey_batches(images))
+
+
+def grey_batches(images: Iterable[Image | NDArray[Any]]) -> Iterator[list[NDArray[np.uint8]]]:
     is_one_array = (
         isinstance(images, np.ndarray)
         and images.dtype != object
@@ -36,7 +40,7 @@ def bilevel_batches(
         batch.append(grey)
         pixels += grey.size
         if pixels >= BATCH_PIXELS:
-            yield binarize(batch, polarity)
+            yield batch
             batch, pixels = [], 0
     if batch:
-        yield binarize(batch, polarity)
+        yield batch

@@ -8,10 +8,8 @@ import numpy as np
 from defect_model import Defects, FontSource, Source
 from fonts import BUNDLED_IDS, bundled_face
 from glyphsieve_io.limits import limits
-from preclassifier import binning
-from preclassifier.features import FEATURE_COUNT
-from preclassifier.growth import grow_nodes
 from preclassifier.plan import Plan
+from preclassifier.planes import grow_planes
 from preclassifier.population import ClassPopulation, populate
 from preclassifier.projections import fit_projections
 from preclassifier.rules import RULES
@@ -39,7 +37,7 @@ DEFAULT_LEAVES_RANGE = (64, 16_384)
 SAMPLES_PER_LEAF = 64
 SAMPLES_PER_CLASS_RANGE = (32, 2048)
 MOST_GROWTH_SAMPLES = 2_000_000
-PROJECTIONS = 32
+PROJECTIONS = 64
 _PROJECTION_SAMPLES = 200_000
 # The share of growth's time that goes to drawing its samples.
 _DRAWING_SHARE = 0.7
@@ -69,19 +67,15 @@ def grow(
         sources,
         "grow",
         growth_samples_per_class(plan, len(sources)),
-        spare_columns=PROJECTIONS,
         threads=threads,
         progress=lambda done: progress(_DRAWING_SHARE * done),
     )
     if not len(rows):  # Nothing was readable. One leaf lets population report that.
         rows, labels = np.zeros((1, rows.shape[1]), np.uint8), np.zeros(1, np.int32)
     step = 1 + len(rows) // _PROJECTION_SAMPLES
-    projections = fit_projections(rows[::step, :FEATURE_COUNT], labels[::step], PROJECTIONS)
-    projections.fill(rows)
-    tops = binning.level_tops(rows)
-    binning.to_levels(rows, tops)
-    nodes = grow_nodes(
-        rows,
+    projections = fit_projections(rows[::step], labels[::step], PROJECTIONS)
+    nodes = grow_planes(
+        projections.apply(rows),
         labels,
         leaves=plan.leaves
         or (limits().max_leaves if plan.pruning else default_leaves(len(sources))),
@@ -89,7 +83,7 @@ def grow(
         threads=threads,
         progress=lambda done: progress(_DRAWING_SHARE + (1 - _DRAWING_SHARE) * min(done, 1)),
     )
-    return Structure(binning.from_levels(nodes, tops), projections)
+    return Structure(nodes, projections)
 
 
 def expected_samples_per_class(plan: Plan, structure: Structure) -> int:

@@ -17,6 +17,9 @@ _MOST_AHEAD = 512
 _CHUNKS_PER_THREAD = 4
 
 Candidate = tuple[int, int, int, int, int, int]  # the fields of `splits.CANDIDATE`
+# Is given (order, start, end) before the node with the samples `order[start:end]` is searched,
+# and writes those samples' levels. With it goes the number of levels that it uses.
+Preparation = tuple[Callable[[NDArray[np.int32], int, int], None], int]
 _START, _END, _CLASSES, _GAIN, _FEATURE, _THRESHOLD = range(6)
 
 
@@ -28,14 +31,15 @@ def grow_nodes(
     pruning: float | None = None,
     threads: int = 1,
     progress: Callable[[float], None] | None = None,
+    preparation: Preparation | None = None,
 ) -> Nodes:
     """Grow until there are `leaves`, the samples are pruned by `pruning`, or no leaf can split.
 
     `levels` has a row for each sample, of which there is at least one. Fewer distinct levels
-    make growth faster.
+    make growth faster. With a `preparation`, each node has features of its own.
     """
     with ThreadPoolExecutor(threads) as pool:
-        grower = _Grower(levels, labels, pool, threads)
+        grower = _Grower(levels, labels, preparation, pool, threads)
         while grower.can_split and grower.leaves < leaves:
             if pruning is not None and grower.pruning >= pruning:
                 break
@@ -50,13 +54,14 @@ class _Grower:
         self,
         levels: NDArray[np.uint8],
         labels: NDArray[np.integer],
+        preparation: Preparation | None,
         pool: ThreadPoolExecutor,
         threads: int,
     ) -> None:
         self._levels, self._labels = np.ascontiguousarray(levels), labels.astype(np.int32)
         self._order = np.argsort(self._labels, kind="stable").astype(np.int32)
         self._xlogx = splits.xlogx_table(len(labels))
-        self._level_count = int(levels.max()) + 1
+        self._prepare, self._level_count = preparation or (None, int(levels.max()) + 1)
         self._pool, self._chunks = pool, threads * _CHUNKS_PER_THREAD
         self._all: list[Candidate] = []
         self._first_child: dict[int, int] = {}
@@ -123,6 +128,9 @@ class _Grower:
         return self._evaluate(children)
 
     def _evaluate(self, candidates: NDArray[np.void]) -> list[Candidate]:
+        if self._prepare:
+            for start, end in candidates[["start", "end"]].tolist():
+                self._prepare(self._order, start, end)
         splits.evaluate(
             self._levels, self._labels, self._order, self._xlogx, self._level_count, candidates
         )

@@ -18,7 +18,7 @@ class Nodes(NamedTuple):
     """
 
     features: NDArray[np.int32]
-    thresholds: NDArray[np.uint8]
+    thresholds: NDArray[np.integer]
     children: NDArray[np.int32]
     sizes: NDArray[np.int32]  # the growth samples that reached each node
 
@@ -47,7 +47,7 @@ class Nodes(NamedTuple):
 @njit(cache=True, nogil=True)
 def _route(
     features: NDArray[np.int32],
-    thresholds: NDArray[np.uint8],
+    thresholds: NDArray[np.integer],
     children: NDArray[np.int32],
     rows: NDArray[np.uint8],
 ) -> NDArray[np.int32]:

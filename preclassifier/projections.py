@@ -1,6 +1,6 @@
 """Weighted sums of the features along which classes differ most, for their spread within a class.
 
-These are Fisher's discriminants. A tree may test one as it tests any feature.
+These are Fisher's discriminants. They turn a glyph into a point, in a space where classes are round.
 """
 
 from typing import NamedTuple
@@ -11,8 +11,8 @@ from numba import njit
 from numpy.typing import NDArray
 
 SHIFT = 16
-# A projection's bytes span this many standard deviations of all samples.
-_SPAN = 7
+# The deviation of a projection within a class: far above rounding, and far below a byte's range.
+WITHIN_DEVIATION = 5
 # Added to every feature's variance within a class, as a share of the mean variance. Without it,
 # the sums would lean on fine balances between features that only generated images keep.
 RIDGE = 0.3
@@ -26,15 +26,8 @@ class Projections(NamedTuple):
     biases: NDArray[np.int32]
 
     def apply(self, rows: NDArray[np.uint8]) -> NDArray[np.uint8]:
-        """Each row of features, followed by its projections."""
-        extended = np.empty((len(rows), sum(self.weights.shape)), np.uint8)
-        extended[:, : rows.shape[1]] = rows
-        self.fill(extended)
-        return extended
-
-    def fill(self, rows: NDArray[np.uint8]) -> None:
-        """Write the projections into rows that have room for them after the features."""
-        _fill(self.weights, self.biases, rows)
+        """The projections of each row of features."""
+        return _apply(self.weights, self.biases, rows)
 
 
 def fit_projections(rows: NDArray[np.uint8], labels: NDArray[np.integer], most: int) -> Projections:
@@ -58,8 +51,7 @@ def fit_projections(rows: NDArray[np.uint8], labels: NDArray[np.integer], most: 
     wanted = (width - count, width - 1)
     vectors = scipy.linalg.eigh(total, within, subset_by_index=wanted)[1].T[::-1]
     vectors *= np.sign(vectors[np.arange(count), np.abs(vectors).argmax(axis=1)])[:, None]
-    deviations = np.sqrt(np.maximum(np.einsum("pf,fg,pg->p", vectors, total, vectors), 1e-12))
-    vectors *= (256 << SHIFT) / (_SPAN * deviations[:, None])
+    vectors *= WITHIN_DEVIATION << SHIFT
     vectors /= np.maximum(1, np.abs(vectors).max(axis=1) / np.iinfo(np.int16).max)[:, None]
     weights = np.rint(vectors).astype(np.int16)
     biases = np.clip((128 << SHIFT) - np.rint(weights @ mean), -(2**31), 2**31 - 1)
@@ -67,12 +59,16 @@ def fit_projections(rows: NDArray[np.uint8], labels: NDArray[np.integer], most: 
 
 
 @njit(cache=True, nogil=True)
-def _fill(weights: NDArray[np.int16], biases: NDArray[np.int32], rows: NDArray[np.uint8]) -> None:
-    width = weights.shape[1]
+def _apply(
+    weights: NDArray[np.int16], biases: NDArray[np.int32], rows: NDArray[np.uint8]
+) -> NDArray[np.uint8]:
+    points, row = np.empty((len(rows), len(weights)), np.uint8), np.empty(rows.shape[1], np.int16)
     for index in range(len(rows)):
-        row = rows[index]
+        for feature in range(len(row)):
+            row[feature] = rows[index, feature]
         for projection in range(len(weights)):
             weight, total = weights[projection], np.int32(0)
-            for feature in range(width):
+            for feature in range(len(row)):
                 total = np.int32(total + np.int32(weight[feature]) * np.int32(row[feature]))
-            row[width + projection] = min(max(total + biases[projection] >> SHIFT, 0), 255)
+            points[index, projection] = min(max(total + biases[projection] >> SHIFT, 0), 255)
+    return points

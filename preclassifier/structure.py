@@ -12,13 +12,13 @@ from glyphsieve_io import InputError
 from glyphsieve_io.arrays import pack_arrays, unpack_arrays
 from preclassifier.cleanup import Status, clean
 from preclassifier.features import FEATURE_COUNT, extract
-from preclassifier.nodes import Nodes
+from preclassifier.planes import Planes
 from preclassifier.projections import Projections
 
 _FORMAT, _VERSION = "glyphsieve-structure", 1
 _DTYPES = {
-    "node_features": np.int32,
-    "node_thresholds": np.uint8,
+    "node_normals": np.int8,
+    "node_limits": np.int32,
     "node_children": np.int32,
     "node_sizes": np.int32,
     "projection_weights": np.int16,
@@ -28,9 +28,7 @@ _DTYPES = {
 
 @dataclass(frozen=True, eq=False)
 class Structure:
-    """In `nodes`, feature number `FEATURE_COUNT + p` is projection p."""
-
-    nodes: Nodes
+    nodes: Planes
     projections: Projections
 
     @property
@@ -58,8 +56,8 @@ class Structure:
         *node_arrays, weights, biases = typed_arrays(arrays, _DTYPES)
         if biases.ndim != 1 or weights.shape != (len(biases), FEATURE_COUNT):
             raise damaged("its projections have the wrong shape")
-        nodes = Nodes(*node_arrays)
-        if nodes.features.ndim != 1 or not nodes.is_valid(FEATURE_COUNT + len(biases)):
+        nodes = Planes(*node_arrays)
+        if not nodes.is_valid(len(biases)):
             raise damaged("its nodes do not form a tree")
         return cls(nodes, Projections(weights, biases))
 

@@ -16,15 +16,14 @@ def draw_features(
     purpose: str,
     count: int,
     *,
-    spare_columns: int = 0,
     threads: int = 1,
     progress: Callable[[float], None] = lambda _: None,
 ) -> tuple[NDArray[np.uint8], NDArray[np.int32]]:
     """Rows for the readable ones of `count` samples a class, and the index of each row's source.
 
-    Each row ends in `spare_columns` zeros. An exception from `progress` ends the work.
+    An exception from `progress` ends the work.
     """
-    rows = np.zeros((len(sources) * count, FEATURE_COUNT + spare_columns), np.uint8)
+    rows = np.zeros((len(sources) * count, FEATURE_COUNT), np.uint8)
     sizes: list[int] = []
 
     def draw(index: int) -> int:
@@ -32,7 +31,7 @@ def draw_features(
         for start in range(0, count, sampler.batch):
             glyphs = clean(sampler.draw(purpose, start, min(sampler.batch, count - start)).bitmaps)
             readable = extract(glyphs)[glyphs.statuses == Status.GLYPH]
-            rows[end : end + len(readable), :FEATURE_COUNT] = readable
+            rows[end : end + len(readable)] = readable
             end += len(readable)
             progress(len(sizes) / len(sources))
         return end - index * count

@@ -80,4 +80,4 @@ class Planes:
 
 
 def _project(projections: Projections, rows: NDArray[np.uint8]) -> NDArray[np.float32]:
-    return projections.apply(rows)[:, FEATURE_COUNT:].astype(np.float32)
+    return projections.apply(rows).astype(np.float32)

@@ -11,7 +11,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from preclassifier.bounds import allowed_misses
-from preclassifier.nodes import LEAF, Nodes
+from preclassifier.planes import Planes
 from preclassifier.rules.rule import Outcome, Rule
 from preclassifier.stream import LeafStream
 
@@ -58,26 +58,25 @@ class Ranked(Rule):
         return hits
 
 
-def rank_leaves(nodes: Nodes, hits: NDArray[np.int64]) -> NDArray[np.intp]:
+def rank_leaves(nodes: Planes, hits: NDArray[np.int64]) -> NDArray[np.intp]:
     """Leaves by falling P(leaf | class) / P(leaf), with the class's counts smoothed downwards."""
-    return np.argsort(-_lifts(nodes.features, nodes.children, nodes.sizes, hits), kind="stable")
+    return np.argsort(-_lifts(nodes.children, nodes.sizes, hits), kind="stable")
 
 
 @njit(cache=True, nogil=True)
 def _lifts(
-    features: NDArray[np.int32],
     children: NDArray[np.int32],
     sizes: NDArray[np.int32],
     hits: NDArray[np.int64],
 ) -> NDArray[np.float64]:
-    counts = np.empty(len(features), np.int64)
-    for node in range(len(features) - 1, -1, -1):
+    counts = np.empty(len(children), np.int64)
+    for node in range(len(children) - 1, -1, -1):
         child = children[node]
-        counts[node] = hits[child] if features[node] == LEAF else counts[child] + counts[child + 1]
-    lifts, leaf_lifts = np.ones(len(features)), np.empty(len(hits))
-    for node in range(len(features)):
-        if features[node] == LEAF:
-            leaf_lifts[children[node]] = lifts[node]
+        counts[node] = hits[~child] if child < 0 else counts[child] + counts[child + 1]
+    lifts, leaf_lifts = np.ones(len(children)), np.empty(len(hits))
+    for node in range(len(children)):
+        if children[node] < 0:
+            leaf_lifts[~children[node]] = lifts[node]
             continue
         for child in range(children[node], children[node] + 2):
             prior = (sizes[child] + 1) / (sizes[node] + 2)

@@ -1,10 +1,12 @@
 """glyphsieve worker"""
 
+import os
+
 from service.cli import options
-from service.cli.output import start_logging
+from service.cli.output import print_json, start_logging
 
 
-def worker(redis_url: options.RedisUrl = None) -> None:
+def worker(redis_url: options.RedisUrl = None, as_json: options.Json = False) -> None:
     """Work on the jobs in a Redis, from any machine. Run one for each core.
 
     \b
@@ -21,4 +23,9 @@ def worker(redis_url: options.RedisUrl = None) -> None:
             "A worker needs a Redis to join. Give --redis-url or GLYPHSIEVE_REDIS_URL."
         )
     start_logging(settings.log_level)
-    run_worker(settings.redis_url)
+
+    def announce() -> None:
+        if as_json:
+            print_json({"status": "ready", "pid": os.getpid()})
+
+    run_worker(settings.redis_url, announce)

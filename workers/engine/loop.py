@@ -3,7 +3,7 @@
 import contextlib
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from redis.exceptions import AuthenticationError
 
@@ -18,11 +18,15 @@ _PATIENCE_SECONDS = 30
 _RECONNECT_SECONDS = 1
 
 
-def work(redis_url: str, kinds: Mapping[str, JobKind]) -> None:
+def work(
+    redis_url: str, kinds: Mapping[str, JobKind], on_ready: Callable[[], None] = lambda: None
+) -> None:
     """Run tasks until SIGINT or SIGTERM, through any outage of Redis."""
     _wait_for_redis(redis_url)
+    log.info("loading kernels; the first time, they are compiled, which takes a minute or two")
     for kind in kinds.values():
         kind.warm_up()
+    on_ready()
     while not _work_while_connected(redis_url, kinds):
         time.sleep(_RECONNECT_SECONDS)
         _wait_for_redis(redis_url)

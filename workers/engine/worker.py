@@ -9,7 +9,9 @@ from collections.abc import Mapping
 from resource import struct_rusage
 from types import FrameType
 
+from redis.backoff import NoBackoff
 from redis.client import Pipeline
+from redis.retry import Retry
 from rq import Queue, Worker
 from rq.executions import Execution
 from rq.job import Job as Ticket
@@ -38,6 +40,9 @@ _SPARE_TASK_SECONDS = 30
 
 class LeaseWorker(Worker):
     """The parent renews the lease, so a kernel that holds the GIL cannot lose it."""
+
+    # The client does its own waiting. RQ's would grow to a minute, and delay work after an outage.
+    max_connection_wait_time = 1.0
 
     def __init__(self, store: Store, kinds: Mapping[str, JobKind], name: str) -> None:
         super().__init__(
@@ -114,6 +119,7 @@ class LeaseWorker(Worker):
         if self.horse_pid:  # RQ gave up in the middle of a task
             self.kill_horse()
             self.wait_for_horse()
+        self.connection.set_retry(Retry(NoBackoff(), 0))  # a farewell is not worth waiting for
         super().teardown()  # type: ignore[no-untyped-call]
 
     @property

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from itertools import dropwhile
 from typing import NamedTuple
 
 import numpy as np
@@ -86,18 +87,20 @@ def _lines(text: str, delimiter: str) -> list[_Line]:
 
 def _split_header(lines: list[_Line], delimiter: str) -> tuple[list[str], list[_Line]]:
     """The headings, if any, and the rows under them. A title above is passed over."""
-    usual = Counter(len(cells) for _, cells in reversed(lines)).most_common(1)
-    header: list[str] = []
-    for index, (_, cells) in enumerate(lines):
-        headings = [cell.lower() for cell in cells]
-        has_numbers = any(_NUMBER.fullmatch(_with_point(cell, delimiter)) for cell in cells)
-        if has_numbers and not set(headings) & set(LABEL_HEADINGS):
-            # Joined files repeat the header.
-            rows = [line for line in lines[index:] if [c.lower() for c in line[1]] != header]
-            return header, rows
-        if len(cells) == usual[0][0]:
-            header = headings
-    return header, []
+    if not lines:
+        return [], []
+
+    def has_numbers(cells: list[str]) -> bool:
+        return any(_NUMBER.fullmatch(_with_point(cell, delimiter)) for cell in cells)
+
+    ((usual, _),) = Counter(len(cells) for _, cells in lines).most_common(1)
+    top = next(index for index, (_, cells) in enumerate(lines) if len(cells) == usual)
+    headings = lines[top][1]
+    header = [cell.lower() for cell in headings]
+    if has_numbers(headings) and not set(header) & set(LABEL_HEADINGS):
+        return [], list(dropwhile(lambda line: not has_numbers(line[1]), lines))
+    # Joined files repeat the header.
+    return header, [line for line in lines[top + 1 :] if line[1] != headings]
 
 
 def _with_point(cell: str, delimiter: str) -> str:

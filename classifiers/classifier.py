@@ -17,13 +17,13 @@ from classifiers.batch import Batch
 from classifiers.candidates import Sieve
 from classifiers.classifier_file import Header, Record
 from classifiers.examples import attribute_batches, attribute_rows
-from classifiers.greys import grey_batches
 from classifiers.model import NO_CLASS, Model, Ranking, Settings
 from classifiers.registry import AnySettings
 from classifiers.subclasses import SubclassTree
 from defect_model.bitmaps import Polarity
 from glyphsieve_io import InputError
 from preclassifier import Tree
+from preclassifier.batches import grey_batches
 from preclassifier.cleanup import PROBLEMS, Status
 from preclassifier.contents import GlyphClass
 

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 from PIL.Image import Image
 
 from classifiers.batch import AttributeBatch, Batch, GeneratedBatch
-from classifiers.greys import grey_batches
 from defect_model import Source
 from defect_model.datasets import Dataset
 from glyphsieve_io import InputError
 from glyphsieve_io.errors import blaming_input
+from preclassifier.batches import grey_batches
 from preclassifier.contents import GlyphClass
 
 Progress = Callable[[float], None]

@@ -17,8 +17,6 @@ from preclassifier.projections import Projections, fit_projections
 
 # With 32, one generated glyph in a hundred more is misread, mostly by its accent.
 DIRECTIONS = 64
-# A byte's rounding alone spreads a class by about this much.
-_LEAST_SPREAD = 0.5
 _LARGEST_NORMAL = np.iinfo(np.int8).max
 
 
@@ -35,26 +33,21 @@ class Planes:
         """`count` planes, each half way between two random classes. `labels` are sorted."""
         projections = fit_projections(rows, labels, DIRECTIONS)
         starts = np.flatnonzero(np.diff(labels, prepend=-1))
-        means, squares = [], np.zeros(len(projections.biases))
-        for part in np.split(rows, starts[1:]):
-            points = _project(projections, part).astype(np.float64)
-            means.append(points.mean(axis=0))
-            squares += ((points - means[-1]) ** 2).sum(axis=0)
-        spreads = np.maximum(np.sqrt(squares / len(rows)), _LEAST_SPREAD)
-
+        parts = np.split(projections.apply(rows), starts[1:])
+        means = np.array([part.mean(axis=0) for part in parts])
         random = np.random.default_rng(seed)
-        directions = random.normal(size=(len(spreads), count)) / spreads[:, None]
+        directions = random.normal(size=(means.shape[1], count))
         normals = np.rint(directions * _LARGEST_NORMAL / np.abs(directions).max(axis=0))
         one = random.integers(len(means), size=count)
         other = (one + random.integers(1, len(means), size=count)) % len(means)
-        middles = (np.array(means)[one] + np.array(means)[other]) / 2
+        middles = (means[one] + means[other]) / 2
         limits = np.floor((middles.T * normals).sum(axis=0))
         return cls(projections, normals.astype(np.int8), limits.astype(np.int32))
 
     def bits(self, rows: NDArray[np.uint8]) -> NDArray[np.bool_]:
         """Glyphs x planes."""
         normals, limits = self._as_floats
-        return np.asarray(_project(self.projections, rows) @ normals > limits)
+        return np.asarray(self.projections.apply(rows).astype(np.float32) @ normals > limits)
 
     @cached_property
     def _as_floats(self) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
@@ -77,7 +70,3 @@ class Planes:
             stored(arrays, "plane_normals", np.int8, len(weights), count),
             stored(arrays, "plane_limits", np.int32, count),
         )
-
-
-def _project(projections: Projections, rows: NDArray[np.uint8]) -> NDArray[np.float32]:
-    return projections.apply(rows).astype(np.float32)

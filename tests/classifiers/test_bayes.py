@@ -35,7 +35,7 @@ def test_it_agrees_with_scikit_learn_on_the_same_bits():
 
 def test_the_bits_are_exact_integer_arithmetic():
     planes, rows = printed.bayes().model.planes, Batch(printed.fresh(3)[0]).features
-    points = planes.projections.apply(rows)[:, rows.shape[1] :].astype(np.int64)
+    points = planes.projections.apply(rows).astype(np.int64)
     assert np.array_equal(planes.bits(rows), points @ planes.normals > planes.limits)
 
 

@@ -61,10 +61,9 @@ def augraphy(face: Face, symbols: Sequence[str], count: int) -> Glyphs:
     place = Geometric(scale=(0.85, 1.15), rotate_range=(-1, 1))
     add_noise = SubtleNoise(subtle_range=20)
     for glyph in _rendered(face, symbols):
-        page = ~glyph
         for _ in range(count):
-            blurred = cv2.GaussianBlur(place(page, force=True), (0, 0), random.uniform(0.4, 1))
-            yield add_noise(blurred, force=True) < random.uniform(128, 204)
+            blurred = cv2.GaussianBlur(place(glyph, force=True), (0, 0), random.uniform(0.4, 1))
+            yield add_noise(blurred, force=True) >= random.uniform(51, 128)
 
 
 def text2image(face: Face, symbols: Sequence[str], count: int, folder: Path) -> Glyphs:

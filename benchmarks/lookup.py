@@ -3,8 +3,8 @@
     python -m benchmarks.lookup TREE.npz
 
 The glyphs are fresh samples of the tree's own classes under the default defects, in random
-order. The HTTP figure is wall-clock time for one client that sends a batch, waits, and parses the
-answer, against the real `glyphsieve serve`.
+order. The HTTP figures are wall-clock time against the real `glyphsieve serve`, and include the
+client's parsing of each answer.
 """
 
 import argparse
@@ -12,6 +12,9 @@ import io
 import random
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import httpx
@@ -26,8 +29,9 @@ from fonts import BUNDLED_IDS, bundled_face
 from preclassifier import Tree
 
 CLASSES, PER_CLASS = 1000, 20
-BATCH_SIZES = (100, 1000)
-ROUNDS = 3
+# PNGs in a request, and requests under way at once.
+LOADS = ((100, 1), (1000, 1), (1000, 2))
+ROUNDS = 2
 
 Glyphs = list[NDArray[np.uint8]]
 
@@ -66,18 +70,24 @@ def over_http(tree: Tree, glyphs: Glyphs) -> None:
     ):
         route = f"/v1/trees/{served.store.trees.put(tree).id}/lookup"
         http.post(route, files=files[:1]).raise_for_status()  # The server loads tree and kernels.
-        for size in BATCH_SIZES:
+        for size, clients in LOADS:
             requests = [
                 _encoded(http.build_request("POST", route, files=files[start : start + size]))
                 for start in range(0, len(files), size)
             ]
+            seconds = timed(partial(_send, http, requests, clients, expected), time.perf_counter)
+            report(f"HTTP, {size:,} PNGs a request, {clients} at a time", len(files), seconds)
 
-            def send_all(requests: list[httpx.Request] = requests) -> None:
-                answers = (http.send(request).raise_for_status().json() for request in requests)
-                if [each["leaf"] for answer in answers for each in answer["results"]] != expected:
-                    raise RuntimeError("HTTP and Python reached different leaves")
 
-            report(f"HTTP, {size:,} PNGs a request", len(files), timed(send_all, time.perf_counter))
+def _send(
+    http: httpx.Client, requests: list[httpx.Request], clients: int, expected: list[int | None]
+) -> None:
+    def leaves(request: httpx.Request) -> list[int | None]:
+        return [each["leaf"] for each in http.send(request).raise_for_status().json()["results"]]
+
+    with ThreadPoolExecutor(clients) as pool:
+        if list(chain.from_iterable(pool.map(leaves, requests))) != expected:
+            raise RuntimeError("HTTP and Python reached different leaves")
 
 
 def _png(glyph: NDArray[np.uint8]) -> bytes:

@@ -9,7 +9,6 @@ from PIL import Image, ImageOps, UnidentifiedImageError
 
 from glyphsieve_io.errors import InputError, LimitError, blaming_input
 from glyphsieve_io.limits import check_limit, limits
-from glyphsieve_io.png import plain_png
 
 # Only these decoders see untrusted bytes; Pillow's others include one that runs Ghostscript.
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "PPM", "WEBP", "GIF", "JPEG2000")
@@ -25,8 +24,10 @@ _ONE_INK_SPREAD = 32
 
 def decode_image(data: bytes) -> NDArray[np.uint8]:
     """The grey levels of an image file, upright. Its size is checked before it is decoded."""
-    if plain := plain_png(data, limits().max_pixels):
-        return _upright_to_grey(plain)
+    from glyphsieve_io import png  # It loads Numba, which a process that reads a font can spare.
+
+    if (plain := png.plain_png(data, limits().max_pixels)) is not None:
+        return _merge_channels(plain)
     with blaming_input("The image is damaged or cut short", "Save it again."):
         try:
             image = Image.open(io.BytesIO(data), formats=_FORMATS)
@@ -60,8 +61,10 @@ def to_grey(image: Image.Image | NDArray[Any]) -> NDArray[np.uint8]:
         )
     _check_size(array.shape[0], array.shape[1])
     levels = _to_8_bits(array)
-    if levels.ndim == 2:
-        return levels
+    return levels if levels.ndim == 2 else _merge_channels(levels)
+
+
+def _merge_channels(levels: NDArray[np.uint8]) -> NDArray[np.uint8]:
     return levels[..., 0] if levels.shape[2] == 1 else _image_to_grey(Image.fromarray(levels))
 
 
@@ -91,15 +94,9 @@ def _image_to_grey(image: Image.Image) -> NDArray[np.uint8]:
     if image.mode[0] in "IF":
         levels = _to_8_bits(np.asarray(image))
         return _WHITE - levels if stored_inverted else levels
-    return _upright_to_grey(image)
-
-
-def _upright_to_grey(image: Image.Image) -> NDArray[np.uint8]:
     if image.has_transparency_data:
         return _flatten(image)
-    if image.mode != "L":
-        image = image.getchannel("L") if image.mode == "LAB" else image.convert("L")
-    return np.frombuffer(bytearray(image.tobytes()), np.uint8).reshape(image.height, image.width)
+    return np.array(image.getchannel("L") if image.mode == "LAB" else image.convert("L"))
 
 
 def _flatten(image: Image.Image) -> NDArray[np.uint8]:

@@ -4,6 +4,7 @@ Starlette's form parser makes a temporary file and a header object for every par
 than looking a glyph up. This drives the same underlying parser and keeps only names and bytes.
 """
 
+import re
 from typing import Any, NamedTuple
 
 from fastapi import HTTPException, Request, status
@@ -16,6 +17,8 @@ from glyphsieve_io import InputError
 from glyphsieve_io.limits import check_limit
 
 MULTIPART = "multipart/form-data"
+# How nearly every client writes the header. The general parser takes a tenth of a lookup's time.
+_PLAIN_DISPOSITION = re.compile(rb'form-data; name="(\w+)"; filename="([^"\\%]*)"')
 
 
 class Upload(NamedTuple):
@@ -50,6 +53,16 @@ def upload_schema(field: str, description: str, *, repeated: bool) -> dict[str, 
         "additionalProperties": False,
     }
     return {"requestBody": {"required": True, "content": {MULTIPART: {"schema": schema}}}}
+
+
+def _names(disposition: bytes) -> tuple[str, str]:
+    """The field and the file name in a part's Content-Disposition header."""
+    if plain := _PLAIN_DISPOSITION.fullmatch(disposition):
+        field, file_name = plain.groups()
+    else:
+        _, options = parse_options_header(disposition)
+        field, file_name = options.get(b"name", b""), options.get(b"filename", b"")
+    return field.decode(errors="replace"), file_name.decode(errors="replace")
 
 
 class _Form:
@@ -103,13 +116,11 @@ class _Form:
         self._slices.append(data[start:end])
 
     def _on_part_end(self) -> None:
-        _, options = parse_options_header(self._disposition)
-        field = options.get(b"name", b"").decode(errors="replace")
+        field, file_name = _names(self._disposition)
         if field != self._field:
             raise InputError(f'Unknown form field "{field}". {self._cure}')
         position = len(self._uploads)
         check_limit("max_batch", position + 1, "The number of files")
-        file_name = options.get(b"filename", b"").decode(errors="replace")
         name = f'"{file_name}" ({field}[{position}])' if file_name else f"{field}[{position}]"
         self._uploads.append(Upload(name, b"".join(self._slices), file_name))
         self._disposition, self._slices = b"", []

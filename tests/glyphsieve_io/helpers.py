@@ -1,8 +1,10 @@
-"""Lowering a limit, and running code in a process of its own."""
+"""Lowering a limit, making an archive, and running code in a process of its own."""
 
+import io
 import os
 import subprocess
 import sys
+import zipfile
 from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
@@ -22,6 +24,14 @@ def limited(**values):
             yield
     finally:
         limits.cache_clear()
+
+
+def zipped(members, method=zipfile.ZIP_DEFLATED):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", method) as archive:
+        for name, data in members:
+            archive.writestr(name, data)
+    return file.getvalue()
 
 
 def run_python(code, **variables):

@@ -11,19 +11,11 @@ from numpy.lib import format as npy
 
 from glyphsieve_io import InputError, LimitError, pack_arrays, read_npz, unpack_arrays
 from glyphsieve_io.zips import open_zip
-from tests.glyphsieve_io.helpers import limited
+from tests.glyphsieve_io.helpers import limited, zipped
 
 META = {"format": "test", "version": 2, "symbols": ["é", "<", "中"]}
 ARRAYS = {"grid": np.arange(12).reshape(3, 4), "none": np.zeros((0, 2)), "one": np.array(1.5)}
 PACKED = pack_arrays(META, ARRAYS)
-
-
-def zipped(members, method=zipfile.ZIP_DEFLATED):
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", method) as archive:
-        for name, data in members:
-            archive.writestr(name, data)
-    return file.getvalue()
 
 
 def savez(**arrays):

@@ -2,10 +2,12 @@
 
 import io
 import random
+import struct
+import zlib
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, PngImagePlugin
 
 from glyphsieve_io import InputError, LimitError, decode_image, to_grey
 from glyphsieve_io.png import plain_png
@@ -64,12 +66,32 @@ def test_the_short_cut_for_plain_pngs_agrees_with_pillow_or_declines(mode):
     for height, width in [(1, 1), (7, 13), (33, 9), (300, 301)]:  # The last has several chunks.
         noise = rng.integers(0, 256, (height, width, 4), np.uint8)
         data = encoded("PNG", mode, noise, dpi=(300, 300))
-        assert plain_png(data, noise.size).tobytes() == Image.open(io.BytesIO(data)).tobytes()
+        expected = Image.open(io.BytesIO(data)).convert("L" if mode == "1" else mode)
+        assert np.array_equal(plain_png(data, noise.size), np.atleast_3d(expected))
     whole = LOSSLESS[f"png {mode}"]
     for position in range(len(whole)):
         changed = bytearray(whole)
         changed[position] ^= 1
         assert plain_png(bytes(changed), 10**6) is plain_png(whole[:position], 10**6) is None
+
+
+@pytest.mark.parametrize(("colour", "channels"), [(0, 1), (4, 2), (2, 3), (6, 4)])
+def test_the_short_cut_knows_every_predictor_and_trusts_no_length(colour, channels):
+    def png(filtered):
+        header = struct.pack(">IIBB3x", 9, 200, 8, colour)
+        file = io.BytesIO()
+        file.write(b"\x89PNG\r\n\x1a\n")
+        for chunk in [(b"IHDR", header), (b"IDAT", zlib.compress(filtered)), (b"IEND",)]:
+            PngImagePlugin.putchunk(file, *chunk)
+        return file.getvalue()
+
+    rows = np.random.default_rng(0).choice(np.uint8([0, 1, 2, 128, 255]), (200, 1 + 9 * channels))
+    for first in range(5):
+        rows[:, 0] = (first + np.arange(200)) % 5
+        expected = np.atleast_3d(Image.open(io.BytesIO(png(rows.tobytes()))))
+        assert np.array_equal(plain_png(png(rows.tobytes()), 10**6), expected)
+    for wrong in (rows.tobytes()[:-1], rows.tobytes() + bytes(10**6), b"\5" + rows.tobytes()[1:]):
+        assert plain_png(png(wrong), 10**6) is None
 
 
 def test_shades_and_polarity_are_left_as_they_are():

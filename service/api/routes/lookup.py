@@ -16,6 +16,8 @@ from service.lookups import Polarity, look_up_files
 router = APIRouter(prefix="/v1/trees", tags=["lookup"])
 
 FIELD = "images"
+# A paper-scale answer has about 3 kB, and most lookups reach a few thousand leaves.
+CACHED_ANSWERS = 1 << 13
 CACHED_CLASSES = 1 << 16
 
 _to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
@@ -58,18 +60,19 @@ def look_up(
 ) -> Response:
     """The classes that each image could be. A file that is no image fails the whole request."""
     shortlists = look_up_files(store.trees.get(tree_id), images, polarity)
-    results = ",".join(map(_result_json, shortlists))
+    results = b",".join(map(_result_json, shortlists))
     metrics.lookups.inc(len(images))
-    return Response(f'{{"results":[{results}]}}', media_type=JSON)
+    return Response(b'{"results":[%b]}' % results, media_type=JSON)
 
 
-def _result_json(shortlist: Shortlist) -> str:
+@lru_cache(maxsize=CACHED_ANSWERS)
+def _result_json(shortlist: Shortlist) -> bytes:
     """A LookupResult from ready-made pieces: a batch repeats the same classes countless times."""
     classes = ",".join(map(_class_json, shortlist.classes))
     return (
         f'{{"leaf":{_to_json(shortlist.leaf)},"symbols":{_to_json(shortlist.symbols)},'
         f'"classes":[{classes}],"error":{_to_json(shortlist.error)}}}'
-    )
+    ).encode()
 
 
 @lru_cache(maxsize=CACHED_CLASSES)

@@ -101,7 +101,11 @@ class CommandLine:
         return Generated.of(lambda name: (out / name).read_bytes(), result["warnings"])
 
     def look_up(self, images, tree=None, **options):
-        tree_file = self._saved(tree.to_bytes(), ".npz") if tree else self._tree_file
+        data = tree.to_bytes() if tree else self._tree_file.read_bytes()
+        return self.look_up_in(data, images, **options)
+
+    def look_up_in(self, tree_bytes, images, **options):
+        tree_file = self._saved(tree_bytes, ".npz")
         paths = [self._saved(image, ".png") for image in images]
         results = self.run("lookup", tree_file, *paths, **options)["results"]
         return [{key: result[key] for key in result if key != "file"} for result in results]

@@ -41,6 +41,9 @@ PROJECTIONS = 64
 _PROJECTION_SAMPLES = 200_000
 # The share of growth's time that goes to drawing its samples.
 _DRAWING_SHARE = 0.7
+# The leaves that a class reaches, as a power law fitted to jobs with the default defects.
+_SPREAD, _SPREAD_BY_LEAVES, _SPREAD_BY_CLASSES, _SPREAD_BY_TARGET = 0.4, 0.7, 0.2, 0.2
+_LEAVES_PER_PRUNING = 6
 
 
 def default_leaves(class_count: int) -> int:
@@ -86,10 +89,17 @@ def grow(
     return Structure(nodes, projections)
 
 
-def expected_samples_per_class(plan: Plan, structure: Structure) -> int:
-    """A rough figure, for progress and for the size of shards."""
-    failures = 2 * math.sqrt(structure.leaf_count)
-    rule = RULES[plan.rule](plan.target_error, 1 - plan.confidence)
+def expected_leaves(plan: Plan, class_count: int) -> int:
+    if plan.pruning:
+        return min(math.ceil(_LEAVES_PER_PRUNING * plan.pruning), limits().max_leaves)
+    return plan.leaves or default_leaves(class_count)
+
+
+def expected_samples_per_class(plan: Plan, leaves: int, class_count: int) -> int:
+    """A rough figure, for estimates, progress and the size of shards."""
+    rule = RULES[plan.rule](plan.target_error, plan.alpha(class_count))
+    spread = _SPREAD * leaves**_SPREAD_BY_LEAVES / class_count**_SPREAD_BY_CLASSES
+    failures = min(leaves, spread * plan.target_error**-_SPREAD_BY_TARGET)
     return min(plan.budget, math.ceil(rule.expected_samples(failures)))
 
 

@@ -2,6 +2,7 @@
 
 from workers.cores import core_count
 from workers.errors import Conflict, NotFound, QueueFull
+from workers.estimates import Estimate, estimate
 from workers.job import Job
 from workers.process import run_worker
 from workers.request import JobRequest, SourceRequest
@@ -14,6 +15,7 @@ from workers.training_request import TrainingRequest
 __all__ = [
     "UNAVAILABLE",
     "Conflict",
+    "Estimate",
     "FontSummary",
     "Job",
     "JobRequest",
@@ -24,6 +26,7 @@ __all__ = [
     "TrainingRequest",
     "cancel",
     "core_count",
+    "estimate",
     "resolve_sources",
     "run_worker",
     "submit",

@@ -5,7 +5,7 @@ from glyphsieve_io.limits import check_limit
 from workers import tree_job
 from workers.errors import NotFound
 from workers.job import Job
-from workers.job_sources import job_sources, references
+from workers.job_sources import JobSources, job_sources, references
 from workers.request import JobRequest
 from workers.store import Store
 from workers.store.jobs import JobDraft
@@ -20,15 +20,10 @@ def submit(store: Store, request: JobRequest, *, idempotency_key: str | None = N
     fields = request.model_dump(mode="json", exclude_unset=True)
     if earlier := store.jobs.made_by(idempotency_key, fields):
         return earlier
-    resolved = job_sources(request, store)
+    resolved = sources_to_populate(store, request)
     classes = [(source.font, source.symbol) for source in resolved.sources]
-    warnings = resolved.warnings
     uses = references(store, classes)
     if request.base_tree is not None:
-        new_classes = _not_in_tree(store, request.base_tree, classes)
-        if known := len(classes) - len(new_classes):
-            warnings.append(f"{known} of the classes are in the base tree, and are left as is.")
-        classes = new_classes
         uses.append(store.trees.reference(request.base_tree))
     spec = tree_job.TreeSpec(request=request, classes=classes)
     draft = JobDraft(
@@ -38,28 +33,31 @@ def submit(store: Store, request: JobRequest, *, idempotency_key: str | None = N
         inputs={tree_job.SPEC: spec.model_dump_json(exclude_unset=True).encode()},
         uses=uses,
         classes_total=len(classes),
-        warnings=warnings,
+        warnings=resolved.warnings,
     )
     return store.jobs.create(draft, idempotency_key)
 
 
-def _not_in_tree(
-    store: Store, tree_id: str, classes: list[tuple[str, str]]
-) -> list[tuple[str, str]]:
+def sources_to_populate(store: Store, request: JobRequest) -> JobSources:
+    """The request's classes, less any that its base tree holds."""
+    resolved = job_sources(request, store)
+    if request.base_tree is None:
+        return resolved
     try:
-        known = {
-            (report.font, report.symbol) for report in store.trees.get(tree_id).class_reports()
-        }
+        known = set(store.trees.get(request.base_tree).contents.classes)
     except NotFound as error:
         raise InputError(f"base_tree: {error}") from error
-    new_classes = [pair for pair in classes if pair not in known]
-    if not new_classes:
+    new = [source for source in resolved.sources if (source.font, source.symbol) not in known]
+    if not new:
         raise InputError(
             "The base tree already holds every class asked for. Name other fonts or symbols, "
             "or leave out base_tree to build a new tree."
         )
-    check_limit("max_classes", len(known) + len(new_classes), "the number of classes")
-    return new_classes
+    check_limit("max_classes", len(known) + len(new), "the number of classes")
+    warnings = list(resolved.warnings)
+    if held := len(resolved.sources) - len(new):
+        warnings.append(f"{held} of the classes are in the base tree, and are left as is.")
+    return JobSources(new, warnings)
 
 
 def cancel(store: Store, job_id: str) -> Job:

@@ -77,7 +77,7 @@ def _populate(context: Context) -> Continue:
     job = _load_grown(context)
     request = job.spec.request
     sources = sources_of(context.store, request, job.classes_of(context.task.index))
-    expected = building.expected_samples_per_class(request, job.structure)
+    expected = _expected_samples(job.spec, job.structure)
     populations: list[ClassPopulation] = []
     samples_before = 0
 
@@ -139,6 +139,11 @@ def _load_grown(context: Context) -> _Grown:
     return job
 
 
+def _expected_samples(spec: TreeSpec, structure: Structure) -> int:
+    classes = len(spec.classes)
+    return building.expected_samples_per_class(spec.request, structure.leaf_count, classes)
+
+
 def _shard_name(shard: int) -> str:
     return f"shard:{shard}"
 
@@ -153,7 +158,7 @@ def _seconds_per_class(context: Context, spec: TreeSpec, structure: Structure) -
     Only the division into shards depends on this, and never the tree.
     """
     (source,) = sources_of(context.store, spec.request, [spec.classes[len(spec.classes) // 2]])
-    expected = building.expected_samples_per_class(spec.request, structure)
+    expected = _expected_samples(spec, structure)
     started, drawn = time.thread_time(), 0
 
     def progress(samples: int, failures: int) -> None:

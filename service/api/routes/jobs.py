@@ -8,7 +8,7 @@ from fastapi.openapi.models import Example
 
 from service.api.bodies import JsonRoute
 from service.api.parameters import Page, Paging, TheStore
-from workers import Job, JobRequest, cancel, submit
+from workers import Estimate, Job, JobRequest, cancel, estimate, submit
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], route_class=JsonRoute)
 
@@ -60,6 +60,14 @@ def create_job(
     job = submit(store, body, idempotency_key=idempotency_key)
     response.headers["Location"] = request.url_for("get_job", job_id=job.id).path
     return job
+
+
+@router.post("/estimate")
+def estimate_job(
+    body: Annotated[JobRequest, Body(openapi_examples=EXAMPLES)], store: TheStore
+) -> Estimate:
+    """The samples, time and memory that this request would take. Nothing is queued."""
+    return estimate(store, body)
 
 
 @router.get("")

@@ -1,0 +1,187 @@
+"""From the New job page to a looked-up glyph."""
+
+import io
+import json
+import re
+import shutil
+import subprocess
+from typing import get_args
+
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+import preclassifier
+from defect_model.parameters import PARAMETERS
+from preclassifier.plan import RuleName
+from tests.fonts.builders import STEM, font_file
+from tests.service.console.helpers import (
+    card,
+    choose_files,
+    confirm,
+    curl_command,
+    drafted,
+    drop,
+    id_in_address,
+    paste,
+    press,
+)
+from tests.service.helpers import TINY_JOB, blank_png, build, encode, look_up, samples
+from workers import JobRequest
+
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+def test_from_a_new_job_to_a_lookup(visit, api):
+    page = visit(api)
+    page.get_by_label("TeX Gyre Heros Regular").uncheck()
+    page.get_by_label("Symbols").fill("<&ox")
+    page.get_by_label("Target error").fill("2")
+    expect(card(page, "Estimate").get_by_role("definition").first).to_have_text("4")
+    press(page, "Start the job")
+
+    job_id = id_in_address(page, "Job ")
+    expect(page.get_by_text("succeeded")).to_be_visible()
+    job = api.get(f"/v1/jobs/{job_id}").json()
+    asked = {"fonts": ["termes-regular"], "alphabet": "<&ox", "target_error": 0.02}
+    assert job["request"] == asked
+    plot = page.get_by_role("img", name="Failure rate")
+    expect(plot).to_contain_text("target 2%")
+    assert plot.locator("circle").count() == len(job["progress"]["failure_curve"]) > 0
+
+    page.get_by_role("link", name="Open the tree").click()
+    tree = api.get(f"/v1/trees/{id_in_address(page, 'Tree ')}").json()
+    expect(card(page, "Certificate")).to_contain_text(tree["certificate"]["statement"])
+    expect(page.get_by_role("img", name="of 4 classes measured over the target")).to_be_visible()
+    expect(page.get_by_role("img", name="Half of fresh samples")).to_be_visible()
+    assert sorted(card(page, "Hardest classes").locator("bdi").all_inner_texts()) == sorted("<&ox")
+
+    glyphs = {row["symbol"]: png for row, png in samples(api, **asked_classes(asked))}
+    shortlist = page.get_by_role("list", name="Shortlist").get_by_role("listitem")
+    for symbol, name in (("<", "dropped.png"), ("&", "pasted.png")):
+        if name == "dropped.png":
+            drop(card(page, "Try a glyph"), name, glyphs[symbol])
+        else:
+            paste(page, name, glyphs[symbol])
+        expect(page.get_by_alt_text(f"{name}, cleaned")).to_be_visible()
+        (result,) = look_up(api, tree["id"], [glyphs[symbol]]).json()["results"]
+        assert shortlist.all_inner_texts() == result["symbols"]
+        assert symbol in result["symbols"]
+
+    press(page, "Train one for this tree")
+    expect(page.get_by_role("figure", name="Answer").locator("bdi")).to_have_text("&")
+
+    with page.expect_download() as download:
+        press(page, "Tree file")
+    assert preclassifier.load(download.value.path()).id == tree["id"]
+
+
+def asked_classes(request):
+    return {name: request[name] for name in ("fonts", "alphabet")}
+
+
+def test_each_image_gets_its_own_answer_or_cure(visit, api, tree_id):
+    page = visit(api, f"#/trees/{tree_id}")
+    ((_, png),) = samples(api, fonts=["termes-regular"], alphabet="8")
+    tiff = encode(Image.open(io.BytesIO(png)), "TIFF")
+    choose_files(page, "Choose images", {"a.png": blank_png(), MARKUP: b"text", "c.tif": tiff})
+    expect(page.get_by_role("alert")).to_contain_text(["a.png: The image is blank", MARKUP])
+    expect(page.get_by_role("list", name="Shortlist")).to_contain_text("8")
+
+
+def test_sliders_redraw_the_sheet_and_change_only_their_parameter(visit, api):
+    page = visit(api)
+    expect(page.get_by_alt_text("Generated samples")).to_be_visible()
+    assert page.locator(".parameter b").all_text_contents() == [each.name for each in PARAMETERS]
+    page.get_by_label("Preset").select_option("fax")
+    page.get_by_label("blur distribution").select_option("uniform")
+    page.get_by_role("slider", name="blur from").press("End")
+    most = float(page.get_by_role("slider", name="blur to").get_attribute("max"))
+    assert drafted(page)["defects"] == {"preset": "fax", "blur": {"uniform": [most, most]}}
+
+    page.get_by_label("blur distribution").select_option("constant")
+    page.get_by_text("Simard's tangents").click()
+    page.get_by_label("Deform the glyphs").uncheck()
+    defects = {"preset": "fax", "blur": 1.25, "tangents": False}
+    with page.expect_response(lambda got: (got.request.post_data or "").count("1.25")) as answer:
+        page.get_by_label("blur value, exactly").fill("1.25")
+    assert answer.value.url.endswith("/v1/samples") and answer.value.ok
+    assert answer.value.request.post_data_json["defects"] == defects
+
+    page.reload()
+    assert drafted(page)["defects"] == defects
+    press(page, "Reset blur")
+    assert drafted(page)["defects"] == {"preset": "fax", "tangents": False}
+
+
+def test_a_dropped_font_is_chosen_and_its_missing_glyphs_are_named(visit, idle_api):
+    page = visit(idle_api)
+    drop(card(page, "Fonts"), "notes.txt", b"not a font")
+    expect(card(page, "Fonts").get_by_role("alert")).to_contain_text("notes.txt")
+    drop(card(page, "Fonts"), "own.ttf", font_file({"I": [STEM]}, MARKUP))
+    expect(page.get_by_role("checkbox", name=MARKUP)).to_be_checked()
+    page.get_by_label("Symbols").fill("IQ")
+    expect(card(page, "Estimate")).to_contain_text(re.compile("Skipped in the font .*Q"))
+    expect(card(page, "Estimate").get_by_role("definition").first).to_have_text("5")
+
+    page.get_by_label("Symbols").fill("I漢")
+    press(page, "Start the job")
+    expect(page.get_by_role("alert").filter(has_text="Add a font that can")).to_have_count(3)
+    assert idle_api.get("/v1/jobs").json()["total"] == 0
+
+
+@pytest.mark.skipif(not shutil.which("curl"), reason="This test needs curl.")
+def test_the_curl_command_makes_the_same_job_which_can_be_cancelled(visit, idle_api):
+    page = visit(idle_api)
+    page.get_by_label("Symbols").fill("'\"$`\\")
+    page.get_by_label("Split at spaces").check()
+    page.get_by_label("Symbols").press_sequentially(" fi")
+    page.get_by_label("Confidence, %").fill("99.9")
+    command = f"{curl_command(page)} --noproxy '*'"
+    by_curl = json.loads(subprocess.check_output(["sh", "-c", command]))["request"]
+    assert sorted(by_curl["alphabet"]) == sorted([*"'\"$`\\", "fi"])
+    assert by_curl["confidence"] == 0.999
+
+    press(page, "Start the job")
+    path = f"/v1/jobs/{id_in_address(page, 'Job ')}"
+    assert idle_api.get(path).json()["request"] == by_curl
+    press(page, "Cancel")
+    confirm(page, "Cancel the job")
+    expect(page.get_by_text("The job was cancelled")).to_be_visible()
+    assert idle_api.get(path).json()["status"] == "cancelled"
+
+
+def test_the_form_states_the_defaults_and_rules_of_the_service(visit, idle_api):
+    job = idle_api.post("/v1/jobs", json={}).json()
+    page = visit(idle_api, f"#/jobs/{job['id']}")
+    press(page, "Edit as a new job")
+    shown = {
+        name: float(page.get_by_label(label).get_attribute("placeholder")) / 100
+        for name, label in (("target_error", "Target error, %"), ("confidence", "Confidence, %"))
+    }
+    rule = page.get_by_label("Stopping rule")
+    assert rule.get_by_role("option").all_text_contents() == list(get_args(RuleName))
+    explicit = JobRequest(**drafted(page), **shown, rule=rule.input_value())
+    assert explicit.model_dump() == JobRequest().model_dump()
+
+
+def test_an_uncertified_tree_never_looks_certified_and_can_be_deleted(visit, api):
+    job = build(api, TINY_JOB | {"max_samples_per_class": 5, "seed": 41})
+    page = visit(api, f"#/jobs/{job['id']}")
+    expect(page.get_by_text("nothing is certified")).to_be_visible()
+    page.get_by_role("link", name="Open the tree").click()
+    expect(card(page, "Hardest classes").get_by_text("uncertified")).to_have_count(2)
+    expect(page.locator(".badge")).to_have_text("uncertified")
+    expect(page.locator(".good")).to_have_count(0)
+
+    for section, noun, item in (("Trees", "tree", job["tree_id"]), ("Jobs", "job", job["id"])):
+        page.get_by_role("link", name=section, exact=True).click()
+        expect(page.get_by_role("heading", level=1)).to_have_text(section)
+        remove = page.get_by_role("button", name=f"Delete {noun} {item[:8]}")
+        remove.click()
+        confirm(page, "Go back")
+        assert api.get(f"/v1/{noun}s/{item}").status_code == 200
+        remove.click()
+        confirm(page, "Delete")
+        expect(remove).to_have_count(0)
+        assert api.get(f"/v1/{noun}s/{item}").status_code == 404

@@ -1,0 +1,59 @@
+"""The Real scans page."""
+
+from playwright.sync_api import expect
+
+from defect_model.datasets import Dataset, dataset_to_bytes
+from tests.datasets.helpers import box_pair, encoded, scanned, shapes, write
+from tests.service.console.helpers import card, choose_files, confirm, drafted, press
+
+
+def test_from_an_upload_to_the_misses_and_a_calibrated_job(visit, api, tree_id):
+    glyphs = scanned("0237x", 40)
+    labels = ["1" if label == "x" else label for label in glyphs.labels.tolist()]
+    mislabelled = Dataset.of(list(glyphs.images()), labels)
+    page = visit(api, f"#/scans?tree={tree_id}")
+    choose_files(page, "Choose files", {"<b>book.npz": dataset_to_bytes(mislabelled)})
+    expect(page.get_by_role("radio", name="<b>book.npz")).to_be_checked()
+
+    press(page, "Run the audit")
+    misses = page.get_by_alt_text("Glyphs whose shortlist lacked their symbol")
+    expect(misses).to_be_visible()
+    audits = api.get(f"/v1/trees/{tree_id}/audits").json()["audits"]
+    (report,) = [each for each in audits if each["dataset_id"] == mislabelled.id]
+    expect(card(page, "Audit")).to_contain_text("The target is violated")
+    expect(card(page, "Audit")).to_contain_text(report["statement"])
+    expect(page.get_by_role("table", name="By symbol").locator("bdi").first).to_have_text("1")
+    page.reload()
+    expect(misses).to_be_visible()
+
+    with page.expect_response("**/calibration") as answer:
+        press(page, "Calibrate")
+    expect(page.get_by_alt_text("Real glyphs")).to_be_visible()
+    expect(page.get_by_alt_text("Calibrated synthetic glyphs")).to_be_visible()
+    fit = answer.value.json()
+    press(page, "New job with these fonts and defects")
+    assert [drafted(page)[name] for name in ("fonts", "defects")] == [fit["fonts"], fit["defects"]]
+    expect(card(page, "Estimate")).to_contain_text("Classes")
+
+
+def test_datasets_are_read_built_on_and_deleted(visit, idle_api, tmp_path):
+    page = visit(idle_api, "#/scans")
+    choose_files(page, "Choose files", {"page.box": box_pair()["page.box"]})
+    expect(page.get_by_role("alert")).to_contain_text("page.box")
+
+    files = {f"{label}/0.png": encoded(image) for label, image in zip("aé7", shapes(), strict=True)}
+    choose_files(page, "Choose a folder", write(tmp_path / "labelled", files))
+    expect(card(page, "Audit")).to_contain_text("There is no tree to audit")
+    (dataset,) = idle_api.get("/v1/datasets").json()["datasets"]
+    assert sorted(label["symbol"] for label in dataset["labels"]) == sorted("aé7")
+
+    page.get_by_role("button", name="Build a tree from").click()
+    expect(page.get_by_alt_text("Real glyphs")).to_be_visible()
+    page.get_by_label("Preset").select_option("fax")  # which cannot apply without a font
+    assert drafted(page) == {"datasets": [dataset["id"]]}
+
+    page.go_back()
+    page.get_by_role("button", name="Delete the dataset").click()
+    confirm(page, "Delete")
+    expect(page.get_by_text("There are no datasets yet")).to_be_visible()
+    assert idle_api.get("/v1/datasets").json()["total"] == 0

@@ -22,7 +22,7 @@ from glyphsieve_io import InputError
 from preclassifier.audit_report import AuditReport
 from preclassifier.calibration import Calibration
 from preclassifier.summary import TreeSummary
-from workers import FontSummary, Job
+from workers import Estimate, FontSummary, Job
 
 __all__ = ["Client", "ServiceError"]
 
@@ -96,6 +96,11 @@ class Client:
         """Estimate the defects of an uploaded dataset. `request` is `fonts` and `resolution`."""
         path = f"/v1/datasets/{_segment(dataset_id)}/calibration"
         return Calibration.model_validate_json(self._send("POST", path, json=request).content)
+
+    def estimate(self, request: Mapping[str, Any]) -> Estimate:
+        """What a job would take, and what it would leave out. Nothing is queued."""
+        answer = self._send("POST", "/v1/jobs/estimate", json=dict(request))
+        return Estimate.model_validate_json(answer.content)
 
     def submit(self, request: Mapping[str, Any], *, idempotency_key: str | None = None) -> Job:
         """Queue a job. `request` is the body of POST /v1/jobs."""

@@ -27,6 +27,7 @@ def test_submit_wait_with_progress_and_fetch(api):
 def test_a_wait_that_times_out_leaves_the_job_and_a_cancel_ends_a_wait(idle_api):
     with client_of(idle_api) as client:
         job = client.submit(TINY_JOB)
+        assert client.estimate(TINY_JOB).classes == job.progress.classes_total
         with pytest.raises(TimeoutError, match="still queued"):
             client.wait(job.id, timeout_seconds=0)
         threading.Timer(0.1, client.cancel, [job.id]).start()

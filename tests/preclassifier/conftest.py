@@ -1,0 +1,14 @@
+import pytest
+
+from preclassifier.building import build
+from tests.preclassifier.helpers import PLAN, sources
+
+
+@pytest.fixture(scope="session")
+def letters():
+    return sources("abcehno.l")
+
+
+@pytest.fixture(scope="session")
+def tree(letters):
+    return build(letters, PLAN)

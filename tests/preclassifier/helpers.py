@@ -1,0 +1,15 @@
+from defect_model import Defects, FontSource
+from fonts import bundled_face
+from preclassifier.plan import Plan
+
+PLAN = Plan(target_error=0.02, leaves=48)
+
+
+def sources(symbols, fonts=("termes-regular", "heros-regular"), seed=0, **defects):
+    faces = [bundled_face(font) for font in fonts]
+    return [FontSource(f, symbol, Defects(**defects), seed) for f in faces for symbol in symbols]
+
+
+def images(source, count):
+    samples = source.open().draw("test", 0, count)
+    return [samples.image(index) for index in range(count)]

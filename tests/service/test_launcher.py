@@ -43,6 +43,17 @@ def test_data_are_durable_and_private_in_any_folder(tmp_path, name):
         assert Store(stack.redis_url).redis.get("kept") == b"yes"
 
 
+def test_a_snapshot_is_restored_as_the_manual_says(idle_store, tmp_path):
+    idle_store.redis.set("kept", "yes")
+    idle_store.redis.save()
+    snapshot = Path(idle_store.redis.config_get("dir")["dir"], "dump.rdb")
+    (tmp_path / "appendonly.aof").write_bytes(snapshot.read_bytes())
+    for starts in (1, 2):
+        with launch(workers=0, data_dir=tmp_path) as stack:
+            redis = Store(stack.redis_url).redis
+            assert (redis.get("kept"), redis.incr("starts")) == (b"yes", starts)
+
+
 def test_a_folder_has_one_owner(tmp_path):
     with launch(workers=0, data_dir=tmp_path) as stack:
         refusal = pytest.raises(LaunchError, match="Another glyphsieve is using")

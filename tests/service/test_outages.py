@@ -1,9 +1,11 @@
 """Redis, the API and the whole of `glyphsieve serve`, killed or full in the middle of a job."""
 
+import json
 import os
 import re
 import signal
 import subprocess
+import tempfile
 from pathlib import Path
 
 import httpx
@@ -11,8 +13,10 @@ import pytest
 
 from benchmarks.served import PROGRAM, Served
 from fonts import bundled_face
+from service.launcher import launch
 from tests.service.helpers import TINY_JOB, assert_problem
 from tests.workers.helpers import SHARDED, is_running, keys_of, wait_until
+from workers import Store
 
 
 def wait_for_shards(store, job, shards):
@@ -77,6 +81,31 @@ def test_a_second_serve_is_refused_the_folder_and_the_port(tmp_path):
             assert (second.returncode, second.stderr.count("\n")) == (2, 1)
             assert cause in second.stderr
         assert "No worker" in served.client.submit(TINY_JOB).waiting
+
+
+@pytest.fixture
+def short_folder():
+    """A data folder whose path is short enough to hold the socket itself."""
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
+        yield Path(folder)
+
+
+def test_a_worker_waits_for_redis_and_stops_promptly_without_it(short_folder):
+    command = [*PROGRAM, "worker", "--json", "--redis-url", f"unix://{short_folder}/redis.sock"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **pipes) as worker:
+        try:
+            assert "waiting for Redis" in worker.stderr.readline()
+            with launch(workers=0, data_dir=short_folder) as stack:
+                assert json.loads(worker.stdout.readline()) == {
+                    "status": "ready",
+                    "pid": worker.pid,
+                }
+                wait_until(Store(stack.redis_url).health.count_workers)
+            worker.terminate()
+            assert worker.wait(timeout=20) == 0
+        finally:
+            worker.kill()
 
 
 def fill_memory(redis):

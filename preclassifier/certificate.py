@@ -88,7 +88,7 @@ def _real(certificate: Certificate) -> list[str]:
     return [
         "The source of a dataset's class is deformed copies of its glyphs, which are not new "
         "scans: only held-out glyphs bound the error on real ones.",
-        *([each.statement for each in certificate.held_out] or ["This tree has none."]),
+        "Their figures are given apart." if certificate.held_out else "This tree has none.",
     ]
 
 

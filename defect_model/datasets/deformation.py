@@ -4,9 +4,10 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool
 
+from defect_model.datasets.split import Scale
 from defect_model.defects import Tangents
 from defect_model.distributions import Distribution, Spread, Uniform, uniform
-from defect_model.parameters import PARAMETERS, POINTS_PER_INCH, TANGENTS
+from defect_model.parameters import PARAMETERS, POINTS_PER_INCH
 
 # Far wider than a font's: they must reach the typefaces and hands that the dataset lacks.
 _TANGENT_REACH = {
@@ -16,16 +17,13 @@ _TANGENT_REACH = {
     "diagonal": 0.06,
     "axis": 0.12,
     "scale": 0.1,
-    "thickness": 0.012,
 }
+# Each edge moves by up to this share of a stroke's width, or of an em if that is less.
+_THICKNESS_IN_STROKES, _MOST_THICKNESS = 0.15, 0.012
 # A scanner that gives each glyph back as it is.
 _COPYING: dict[str, Distribution] = {"threshold": 0.5, "x_scale": 1.0, "y_scale": 1.0}
 # A real glyph has been through one scanner already, so the second one is mild.
 _RESCANNING: dict[str, Distribution] = {
-    "blur": 0.6,
-    "threshold": uniform(0.35, 0.65),
-    "sensitivity": uniform(0, 0.06),
-    "jitter": uniform(0, 0.3),
     "kerning": uniform(0, 1),
     "x_warp": uniform(-0.05, 0.05),
     "y_warp": uniform(-0.05, 0.05),
@@ -34,6 +32,10 @@ _RESCANNING: dict[str, Distribution] = {
     "slivers": 0.05,
     "trim": 0.08,
 }
+# What would wipe out a pen's hairline is eased for strokes under this many pixels wide.
+_STURDY_STROKE = 3.0
+_BLUR, _THRESHOLD_REACH, _SENSITIVITY, _JITTER = 0.6, 0.15, 0.06, 0.3
+_DIGITS = 4
 
 
 class Deformation(BaseModel):
@@ -57,27 +59,39 @@ class Deformation(BaseModel):
         description="Also scan each glyph again: a little blur, noise, warp, cracks and stray ink.",
     )
 
-    def resolved(self) -> dict[str, Any]:
+    def resolved(self, scale: Scale) -> dict[str, Any]:
         """JSON that states every parameter in use, and so means the same if a default changes."""
         return {
             name: value.model_dump(mode="json") if isinstance(value, BaseModel) else value
-            for name, value in self._distributions().items()
+            for name, value in self._distributions(scale).items()
         }
 
-    def spreads(self, em: float) -> dict[str, Spread]:
-        """Every parameter of the scanner, for glyphs that keep their em of so many pixels."""
-        chosen = self._distributions() | {"size": em, "resolution": POINTS_PER_INCH}
+    def spreads(self, scale: Scale) -> dict[str, Spread]:
+        """Every parameter of the scanner, for glyphs that keep their size."""
+        chosen = self._distributions(scale)
         return {p.name: Spread.of(chosen.get(p.name, 0.0), p.low, p.high) for p in PARAMETERS}
 
-    def _distributions(self) -> dict[str, Distribution]:
-        chosen = _COPYING | (_RESCANNING if self.rescan else {})
+    def _distributions(self, scale: Scale) -> dict[str, Distribution]:
+        chosen = _COPYING | {"size": float(scale.em), "resolution": POINTS_PER_INCH}
+        if self.rescan:
+            chosen |= _RESCANNING | _sensing(min(1.0, scale.stroke / _STURDY_STROKE))
         if self.tangents is not False:
             given = {} if self.tangents is True else dict(self.tangents)
-            for name in (tangent.name for tangent in TANGENTS):
+            thickness = min(_MOST_THICKNESS, _THICKNESS_IN_STROKES * scale.stroke / scale.em)
+            for name, reach in (_TANGENT_REACH | {"thickness": thickness}).items():
                 own = given.get(name)
-                chosen[name] = self._default_range(name) if own is None else own
+                chosen[name] = _around(0, self.strength * reach) if own is None else own
         return chosen
 
-    def _default_range(self, tangent: str) -> Uniform:
-        reach = round(self.strength * _TANGENT_REACH[tangent], 6)
-        return uniform(-reach, reach)
+
+def _sensing(sturdiness: float) -> dict[str, Distribution]:
+    return {
+        "blur": round(_BLUR * sturdiness, _DIGITS),
+        "threshold": _around(0.5, _THRESHOLD_REACH * sturdiness),
+        "sensitivity": uniform(0, round(_SENSITIVITY * sturdiness, _DIGITS)),
+        "jitter": uniform(0, round(_JITTER * sturdiness, _DIGITS)),
+    }
+
+
+def _around(middle: float, reach: float) -> Uniform:
+    return uniform(round(middle - reach, _DIGITS), round(middle + reach, _DIGITS))

@@ -46,14 +46,14 @@ class GlyphSource:
             "kind": KIND,
             "generator": GENERATOR_VERSION,
             "dataset": self.split.dataset.id,
-            "deformation": self.deformation.resolved(),
+            "deformation": self.deformation.resolved(self.split.scale),
             "holdout": self.split.share,
             "held_out_by": self.split.held_out_by,
             "unseen": self.split.unseen,
         }
 
     def open(self) -> Sampler:
-        em = self.split.em
+        em = self.split.scale.em
         zoom = min(math.ceil(_ARTWORK_EM / em), _MOST_ZOOM)
         artworks, pixels = [], 0
         for row in self._rows_by_turns().tolist():
@@ -64,7 +64,7 @@ class GlyphSource:
             if pixels > _MOST_ARTWORK_PIXELS:
                 break
         names = (self.split.seed, self.font, self.symbol)
-        return Sampler(artworks, self.deformation.spreads(em), names)
+        return Sampler(artworks, self.deformation.spreads(self.split.scale), names)
 
     def held_out(self) -> Bitmaps:
         """The glyphs of this symbol that no sample is made from, untouched."""

@@ -162,12 +162,14 @@ def _evenly(count: int, most: int) -> NDArray[np.intp]:
 def _covering(fits: list[Fit], resolution: float) -> dict[str, Any]:
     """For each parameter, the uniform range that holds the range of every fit."""
     ranges: dict[str, list[float]] = {}
+    # A threshold swells strokes in proportion to the blur, and a job draws the two apart.
+    blur = float(np.mean([fit.settings[fitting.BLUR] for fit in fits]))
     for mean, deviations in fits:
         for ends in (mean - _UNIFORM_REACH * deviations, mean + _UNIFORM_REACH * deviations):
             values = {
                 "size": math.exp(ends[fitting.LOG_EM]) * POINTS_PER_INCH / resolution,
                 "blur": ends[fitting.BLUR],
-                "threshold": threshold_of(mean[fitting.BLUR], ends[fitting.SWELL]),
+                "threshold": threshold_of(blur, ends[fitting.SWELL]),
                 "sensitivity": ends[fitting.SENSITIVITY],
                 "jitter": ends[fitting.JITTER],
                 "x_scale": math.exp(ends[fitting.LOG_X_SCALE]),

@@ -54,6 +54,15 @@ def test_tangents_make_one_glyph_endless(glyphs):
     assert len(drawn(source)) > 290
 
 
+def test_hairlines_survive_the_default_deformation():
+    pen = np.full((30, 30), 255, np.uint8)
+    pen[5:25, 15] = pen[12, 5:25] = 0
+    (source,) = sources(Dataset.of([pen], ["+"]), share=0)
+    bitmaps = source.open().draw("test", 0, 200).bitmaps
+    ink = [bitmaps[index].sum() for index in range(200)]
+    assert np.quantile(ink, 0.05) > 0.5 * (pen == 0).sum()
+
+
 def test_tangents_cut_the_error_on_unseen_glyphs():
     few = scanned("abcdehknosux", 40, size={"uniform": [7, 13]}, x_scale={"uniform": [0.85, 1.15]})
     plan = Plan(target_error=0.02, leaves=64)
@@ -84,7 +93,7 @@ def test_the_certificate_keeps_the_promise_apart_from_what_held_out_glyphs_show(
     assert real.mean_symbols == pytest.approx(report.mean_symbols)
     assert report.left_out.used_in_building == (~held & ~dataset.repeats).sum()
     assert "deformed copies" in summary.certificate.statement
-    assert real.statement in summary.certificate.statement
+    assert real.statement.startswith("Measured, not certified")
 
     # A font that is added later counts, since the shortlist is of symbols.
     slanted = Defects(slant=25.0)

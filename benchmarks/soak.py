@@ -51,7 +51,8 @@ class Soak:
         self.expected = self._take_tree(served.run(REQUEST).tree_id)
 
     def run_job(self, victim: str) -> Kill | None:
-        """One job with one kill, in a random stage. None if the job ended too soon for it."""
+        """One job with one kill, in a random stage. None if that came too late to hit a task."""
+        setbacks = self.served.store.health.totals().setbacks
         job_id = self.served.client.submit(REQUEST).id
         kill = self._strike(job_id, victim, self.rng.choice(STAGES))
         job = self.served.client.wait(job_id, timeout_seconds=GIVE_UP_SECONDS)
@@ -62,7 +63,8 @@ class Soak:
             self.faults.append(f"job {job_id} made another tree after {kill}")
         if self.redis.exists(keys.tasks(job_id), keys.scratch(job_id), keys.uses(job_id)):
             self.faults.append(f"job {job_id} left scratch keys")
-        return kill
+        hit = victim == "redis" or self.served.store.health.totals().setbacks != setbacks
+        return kill if hit else None
 
     def _take_tree(self, tree_id: str | None) -> bytes:
         """Deleted, so that the next job has to publish it anew."""
@@ -162,7 +164,9 @@ def main() -> None:
     ]
     faults += [f"stray process {pid}" for pid in soak.pids & live_processes().keys()]
     report(kills)
-    print(f"\n{len(kills)} kills in {soak.jobs} jobs; tasks cut short: {setbacks}.")
+    print(
+        f"\n{len(kills)} kills that hit a running task, in {soak.jobs} jobs; tasks cut short: {setbacks}."
+    )
     print("\n".join(faults) or "Every tree was the undisturbed one, and nothing was left behind.")
     sys.exit(bool(faults))
 

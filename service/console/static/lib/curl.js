@@ -6,13 +6,6 @@ function quoted(text) {
   return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
-/** JSON with one top-level field to a line. */
-export function jsonLines(body) {
-  const line = ([name, value]) => `  ${JSON.stringify(name)}: ${JSON.stringify(value)}`;
-  const lines = Object.entries(body).map(line);
-  return lines.length ? `{\n${lines.join(",\n")}\n}` : "{}";
-}
-
 /** `json` is text. The key itself is never shown: the command names its variable. */
 export function curlCommand(method, path, { json, fileFields = [], headers = {} } = {}) {
   const impliedMethod = json !== undefined || fileFields.length ? "POST" : "GET";

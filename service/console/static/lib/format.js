@@ -9,7 +9,7 @@ function formatter(options) {
 
 export const whole = formatter({ maximumFractionDigits: 0 });
 export const figure = formatter({ maximumSignificantDigits: 3 });
-export const compact = formatter({ notation: "compact", maximumSignificantDigits: 3 });
+export const compact = formatter({ notation: "compact", maximumSignificantDigits: 2 });
 /** A measured share. */
 export const percent = formatter({ style: "percent", maximumSignificantDigits: 2 });
 /** An upper bound, which rounding must not lower. */
@@ -34,7 +34,7 @@ export function duration(seconds) {
 }
 
 export function bytes(count) {
-  return count < 1e9 ? `${figure(count / 1e6)} MB` : `${figure(count / 1e9)} GB`;
+  return count < 1e9 ? `${whole(count / 1e6)} MB` : `${compact(count / 1e9)} GB`;
 }
 
 export function moment(time) {

@@ -15,7 +15,7 @@ export function polaritySelect(onChange = () => {}) {
 }
 
 /** A place to drop files, with buttons that open the file chooser. */
-export function dropZone({ text, choose, chooseFolder, accept, onFiles }) {
+export function dropZone({ text, choose, chooseFolder, accept, onFiles, otherWay }) {
   const chooser = (label, attributes) => {
     const input = h("input", { type: "file", multiple: true, hidden: true, ...attributes });
     input.addEventListener("change", () => {
@@ -40,6 +40,7 @@ export function dropZone({ text, choose, chooseFolder, accept, onFiles }) {
       "div.row",
       chooser(choose, { accept }),
       chooseFolder && chooser(chooseFolder, { webkitdirectory: true }),
+      otherWay,
     ),
   );
   return zone;

@@ -43,7 +43,7 @@ export function problem(error, retry) {
 export function warnings(texts) {
   if (!texts.length) return null;
   const lines = texts.map((text) => h("p", text));
-  const rest = lines.splice(WARNINGS_SHOWN);
+  const rest = lines.length > WARNINGS_SHOWN + 1 ? lines.splice(WARNINGS_SHOWN) : [];
   const more = rest.length ? h("details", h("summary", `${rest.length} more`), rest) : null;
   return h("div.notice.warn", lines, more);
 }

@@ -7,9 +7,9 @@ import { empty } from "../../widgets/notices.js";
 
 const DOT_RADIUS = 4;
 const CAPTION =
-  "A failure is a sample that reaches a leaf which lacks its class; the class is then added " +
-  "there. Each class is sampled until its rule shows that the rate is under the target. The plot " +
-  "pools all classes so far. A hollow dot has had no failure.";
+  "A failure is a sample that reaches a leaf new to its class. Each class is sampled until its " +
+  "rule shows that the rate is under the target. The plot pools all classes so far; a hollow dot " +
+  "has had no failure.";
 
 function rate(point) {
   return point.failures / point.samples;

@@ -1,8 +1,8 @@
 import { get, post } from "../../lib/api.js";
-import { jsonLines } from "../../lib/curl.js";
 import { button, card, fill, go, h, heading, link, say } from "../../lib/dom.js";
 import { startFrom } from "../../lib/draft.js";
 import { counted, moment, shortId } from "../../lib/format.js";
+import { jsonLines } from "../../lib/json.js";
 import { jobSubject } from "../../lib/names.js";
 import { poll } from "../../lib/timing.js";
 import { action, copyable, deleteButton } from "../../widgets/actions.js";

@@ -1,9 +1,10 @@
 // The estimate, what is left out, the start button, and the same request for curl.
 
 import { post, send } from "../../lib/api.js";
-import { curlCommand, jsonLines } from "../../lib/curl.js";
+import { curlCommand } from "../../lib/curl.js";
 import { card, fill, go, h, say } from "../../lib/dom.js";
 import { bytes, compact, counted, duration, whole } from "../../lib/format.js";
+import { jsonLines } from "../../lib/json.js";
 import { coalesced } from "../../lib/timing.js";
 import { action, copyable } from "../../widgets/actions.js";
 import { problem, waiting, warnings } from "../../widgets/notices.js";
@@ -16,7 +17,7 @@ const KEY_WORDS = 4;
 function estimateView(estimate) {
   return [
     figures([
-      ["Classes", whole(estimate.classes), counted(estimate.leaves, "leaf", "leaves")],
+      ["Classes", whole(estimate.classes), `up to ${counted(estimate.leaves, "leaf", "leaves")}`],
       ["Samples", `≈ ${compact(estimate.samples)}`],
       ["Time", `≈ ${duration(estimate.seconds)}`, `on ${counted(estimate.workers, "worker")}`],
       ["Memory", `≈ ${bytes(estimate.memory_bytes)}`],

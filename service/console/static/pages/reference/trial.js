@@ -1,9 +1,10 @@
 // Sending one operation from the reference, and the same request for curl.
 
 import { exchange, files } from "../../lib/api.js";
-import { curlCommand, jsonLines } from "../../lib/curl.js";
+import { curlCommand } from "../../lib/curl.js";
 import { button, field, h, say, select } from "../../lib/dom.js";
 import { shortened, whole } from "../../lib/format.js";
+import { jsonLines } from "../../lib/json.js";
 import { copyable, saveBlob } from "../../widgets/actions.js";
 import { sheet } from "../../widgets/files.js";
 import { showIn } from "../../widgets/notices.js";

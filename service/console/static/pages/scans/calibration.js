@@ -1,9 +1,9 @@
 // Real glyphs beside generated ones whose defects were fitted to them.
 
 import { getBlob, post, send } from "../../lib/api.js";
-import { jsonLines } from "../../lib/curl.js";
 import { button, card, field, h, select } from "../../lib/dom.js";
 import { startFrom } from "../../lib/draft.js";
+import { jsonLines } from "../../lib/json.js";
 import { action, copyable } from "../../widgets/actions.js";
 import { samplesThatFit, sheet } from "../../widgets/files.js";
 import { empty, showIn } from "../../widgets/notices.js";

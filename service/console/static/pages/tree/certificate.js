@@ -1,6 +1,6 @@
-import { jsonLines } from "../../lib/curl.js";
 import { card, h } from "../../lib/dom.js";
 import { bound, counted, figure, percent, whole } from "../../lib/format.js";
+import { jsonLines } from "../../lib/json.js";
 import { copyable } from "../../widgets/actions.js";
 import { facts, figures } from "../../widgets/table.js";
 

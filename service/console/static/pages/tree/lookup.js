@@ -2,14 +2,16 @@
 
 import { files, post, send } from "../../lib/api.js";
 import { card, h, symbol } from "../../lib/dom.js";
-import { codePoints, counted, figure, whole } from "../../lib/format.js";
+import { codePoints, counted, whole } from "../../lib/format.js";
+import { action } from "../../widgets/actions.js";
 import { dropZone, picture, polaritySelect } from "../../widgets/files.js";
 import { problem, showIn, warnings } from "../../widgets/notices.js";
+import { defectsOf, generatedGlyph } from "./generated.js";
 import { recogniserChoice } from "./recognisers.js";
 
 const MOST_IMAGES = 12;
 
-export function lookupCard(tree, signal) {
+export function lookupCard(tree, classes, signal) {
   const results = h("div.stack", { "aria-live": "polite" });
   let images = [];
 
@@ -32,6 +34,8 @@ export function lookupCard(tree, signal) {
     onFiles([...clipboardData.files]);
     results.scrollIntoView({ block: "nearest" });
   };
+  const errors = h("div");
+  const generate = async () => onFiles([await generatedGlyph(tree, await classes(), signal)]);
   const polarity = polaritySelect(run);
   const recognisers = recogniserChoice(tree, signal, run);
   document.addEventListener("paste", onPaste, { signal });
@@ -43,7 +47,9 @@ export function lookupCard(tree, signal) {
       choose: "Choose images",
       accept: "image/*,.tif,.tiff,.pbm,.pgm",
       onFiles,
+      otherWay: defectsOf(tree) && action("Generate one", errors, generate),
     }),
+    errors,
     results,
     recognisers.element,
   );
@@ -68,7 +74,12 @@ async function lookUp(file, { tree, polarity, recogniser, signal }) {
     tile("As given", given),
     tile("Cleaned", await picture(await cleaned.blob(), `${file.name}, cleaned`)),
     answer?.symbol && tile("Answer", h("bdi.answer", answer.symbol)),
-    h("div.stack", shortlistView(tree, shortlist), answer && h("p.hint", answerNote(answer))),
+    h(
+      "div.stack",
+      h("p.hint", h("bdi", file.name)),
+      shortlistView(tree, shortlist),
+      answer && h("p.hint", answerNote(answer)),
+    ),
   );
 }
 
@@ -91,14 +102,14 @@ function shortlistView(tree, { leaf, symbols, classes }) {
   const size = `${whole(symbols.length)} of ${counted(tree.symbols, "symbol")}`;
   return [
     h("ol.symbols", { "aria-label": "Shortlist" }, symbols.map(item)),
-    h("p.hint", `${size}, likeliest first, from leaf ${leaf}.`),
+    h("p.hint", `The shortlist of leaf ${leaf}: ${size}, likeliest first.`),
   ];
 }
 
 function answerNote(answer) {
   if (answer.error) return `The recogniser has no answer. ${answer.error}`;
   return [
-    `The recogniser's confidence is ${figure(answer.confidence)}`,
+    `The recogniser's confidence is ${answer.confidence.toFixed(2)}`,
     answer.runner_up && ["; its second choice is ", h("bdi", answer.runner_up)],
     ".",
   ];

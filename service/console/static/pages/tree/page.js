@@ -21,7 +21,9 @@ export function deleteTreeButton(tree, errors, then) {
 
 export async function treePage({ id, signal }) {
   const tree = await get(`v1/trees/${id}`, signal);
-  const classes = () => getAll(`v1/trees/${id}/classes`, "classes", signal);
+  let loaded;
+  const classes = async () =>
+    (loaded ??= await getAll(`v1/trees/${id}/classes`, "classes", signal));
   const errors = h("div");
   const addClasses = () => {
     const { leaves, pruning, ...request } = new Draft().request; // the tree is already grown
@@ -44,13 +46,13 @@ export async function treePage({ id, signal }) {
       badge(tree.certified ? "certified" : "uncertified"),
       h(
         "div.row",
-        button("Audit on real scans", () => go(`scans?tree=${tree.id}`)),
+        button("Audit on scans", () => go(`scans?tree=${tree.id}`)),
         button("Add classes", addClasses),
         deleteTreeButton(tree, errors, () => go("trees")),
       ),
     ),
     errors,
-    h("div.halves", certificateCard(tree), lookupCard(tree, signal)),
+    h("div.halves", certificateCard(tree), lookupCard(tree, classes, signal)),
     details,
   ];
 }

@@ -2,6 +2,12 @@
 
 const LOCALE = "en";
 const SHORT_ID = 8;
+const SHARE = {
+  style: "percent",
+  maximumSignificantDigits: 2,
+  maximumFractionDigits: 1,
+  roundingPriority: "morePrecision",
+};
 
 function formatter(options) {
   return new Intl.NumberFormat(LOCALE, options).format;
@@ -10,14 +16,10 @@ function formatter(options) {
 export const whole = formatter({ maximumFractionDigits: 0 });
 export const figure = formatter({ maximumSignificantDigits: 3 });
 export const compact = formatter({ notation: "compact", maximumSignificantDigits: 2 });
-/** A measured share. */
-export const percent = formatter({ style: "percent", maximumSignificantDigits: 2 });
+/** A measured share: 0.084%, 1.4%, 99.5%. */
+export const percent = formatter(SHARE);
 /** An upper bound, which rounding must not lower. */
-export const bound = formatter({
-  style: "percent",
-  maximumSignificantDigits: 2,
-  roundingMode: "ceil",
-});
+export const bound = formatter({ ...SHARE, roundingMode: "ceil" });
 /** A share that the user chose, such as a confidence of 99.95%, which must not be rounded. */
 export const exactPercent = formatter({ style: "percent", maximumSignificantDigits: 10 });
 
@@ -31,6 +33,12 @@ export function duration(seconds) {
   if (rounded < 3600) return `${Math.floor(rounded / 60)} min ${rounded % 60} s`;
   const minutes = Math.round(rounded / 60);
   return `${whole(Math.floor(minutes / 60))} h ${minutes % 60} min`;
+}
+
+/** In one unit, for a forecast. */
+export function roughDuration(seconds) {
+  if (seconds < 100) return `${whole(Math.max(1, seconds))} s`;
+  return seconds < 6000 ? `${compact(seconds / 60)} min` : `${compact(seconds / 3600)} h`;
 }
 
 export function bytes(count) {

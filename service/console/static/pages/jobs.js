@@ -1,12 +1,12 @@
 import { get } from "../lib/api.js";
 import { fill, h, heading, link } from "../lib/dom.js";
-import { moment, percent, shortId } from "../lib/format.js";
+import { moment, shortId } from "../lib/format.js";
 import { jobSubject } from "../lib/names.js";
 import { poll } from "../lib/timing.js";
 import { badge, empty, problem } from "../widgets/notices.js";
 import { offsetOf, PAGE_SIZE, pager, table } from "../widgets/table.js";
 import { deleteJobButton } from "./job/page.js";
-import { isFinished } from "./job/progress.js";
+import { isFinished, stageShare } from "./job/progress.js";
 
 const POLL_MILLISECONDS = 2000;
 
@@ -40,7 +40,7 @@ function subject(job) {
 }
 
 function status(job) {
-  const stage = `${job.stage} ${percent(job.progress.stage_fraction)}`;
+  const stage = `${job.stage} ${stageShare(job)}`;
   return [badge(job.status), job.status === "running" && h("p.hint", stage)];
 }
 

@@ -16,6 +16,10 @@ export function isFinished(job) {
   return !["queued", "running"].includes(job.status);
 }
 
+export function stageShare(job) {
+  return `${Math.floor(100 * job.progress.stage_fraction)}%`;
+}
+
 function activity(job) {
   if (job.status === "queued") return "Waiting for a worker";
   if (job.stage === "done") return "Finished";
@@ -25,7 +29,7 @@ function activity(job) {
 function timing(job) {
   const { started_at: start, finished_at: end, progress } = job;
   if (end) return start ? `after ${duration((new Date(end) - new Date(start)) / 1000)}` : "";
-  const share = `${Math.floor(100 * progress.stage_fraction)}%`;
+  const share = stageShare(job);
   if (progress.eta_seconds === null) return share;
   return `${share}, about ${duration(progress.eta_seconds)} left in this stage`;
 }

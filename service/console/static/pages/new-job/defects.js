@@ -60,10 +60,13 @@ export function defectsCard(draft, model) {
     draw();
   };
   const names = Object.keys(model.presets).map((name) => [name, name]);
+  const idle = h("p.notice.plain", "Defects apply to fonts, and no font is chosen.");
+  draft.follow(() => (idle.hidden = draft.request.fonts.length !== 0), ["fonts"]);
   draw();
   return card(
     "Defects",
     h("label.row.beside-title", "Preset", select(names, presetName(), usePreset)),
+    idle,
     Object.entries(GROUPS).map(([group, title], index) =>
       h(
         "details",

@@ -35,7 +35,7 @@ export function planCard(draft) {
     spellcheck: "false",
     oninput: ({ target }) => draft.set({ base_tree: target.value.trim() || undefined }),
   });
-  const rarer = ["leaves", "pruning", "max_samples_per_class", "seed", "base_tree"];
+  const rarer = ["leaves", "pruning", "max_samples_per_class", "holdout", "seed", "base_tree"];
   return card(
     "Certificate",
     h(
@@ -59,6 +59,7 @@ export function planCard(draft) {
         field("Or pruning in growth", number("pruning", "none", { min: 1, step: "any" })),
         field("Or id of a tree to add to", base),
         field("Most samples of a class", number("max_samples_per_class", "ample", { min: 1 })),
+        field("Real glyphs held out, %", share("holdout", 25)),
         field("Seed", number("seed", 0, { min: 0, max: Number.MAX_SAFE_INTEGER })),
       ),
     ),

@@ -3,7 +3,7 @@
 import { post, send } from "../../lib/api.js";
 import { curlCommand } from "../../lib/curl.js";
 import { card, fill, go, h, say } from "../../lib/dom.js";
-import { bytes, compact, counted, duration, whole } from "../../lib/format.js";
+import { bytes, compact, counted, roughDuration, whole } from "../../lib/format.js";
 import { jsonLines } from "../../lib/json.js";
 import { coalesced } from "../../lib/timing.js";
 import { action, copyable } from "../../widgets/actions.js";
@@ -19,7 +19,7 @@ function estimateView(estimate) {
     figures([
       ["Classes", whole(estimate.classes), `up to ${counted(estimate.leaves, "leaf", "leaves")}`],
       ["Samples", `≈ ${compact(estimate.samples)}`],
-      ["Time", `≈ ${duration(estimate.seconds)}`, `on ${counted(estimate.workers, "worker")}`],
+      ["Time", `≈ ${roughDuration(estimate.seconds)}`, `on ${counted(estimate.workers, "worker")}`],
       ["Memory", `≈ ${bytes(estimate.memory_bytes)}`],
     ]),
     warnings(estimate.warnings),

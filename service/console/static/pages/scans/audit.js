@@ -15,6 +15,9 @@ const VERDICTS = {
   violated: "The target is violated on these glyphs",
   too_few_samples: "There are too few samples to tell",
 };
+const CURE =
+  "Look at the misses. If they are in an unknown typeface, add its font or build a tree from the " +
+  "dataset. If they are degraded in an unforeseen way, calibrate.";
 const LEFT_OUT = {
   outside_alphabet: "with a label outside the tree's alphabet",
   repeats: "exact repeats",
@@ -65,6 +68,7 @@ async function reportView(report, signal) {
       { role: "status" },
       h("b", VERDICTS[report.verdict]),
       report.statement,
+      report.verdict === "violated" && h("p", CURE),
     ),
     figures([
       [

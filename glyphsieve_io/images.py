@@ -12,6 +12,10 @@ from glyphsieve_io.limits import check_limit, limits
 
 # Only these decoders see untrusted bytes; Pillow's others include one that runs Ghostscript.
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "PPM", "WEBP", "GIF", "JPEG2000")
+IMAGE_SUFFIXES = (
+    *(".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".gif"),
+    *(".pbm", ".pgm", ".ppm", ".pnm", ".jp2", ".j2k"),
+)
 _CURE = "Give a PNG, JPEG, JPEG 2000, TIFF, BMP, PBM, PGM, PPM, GIF or WebP file."
 _WHITE = 255
 _WHITE_16_BIT = 65535

@@ -7,6 +7,7 @@ from typing import Any
 
 from fonts import BUNDLED_IDS, FONT_PRESETS, Face, bundled_face, read_faces
 from glyphsieve_io import InputError
+from glyphsieve_io.images import IMAGE_SUFFIXES
 from glyphsieve_io.text import decode_text
 from service.validation import blaming, parse_json_object
 
@@ -18,6 +19,26 @@ def read_file(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+
+
+def image_paths(paths: Iterable[Path]) -> list[str]:
+    """Files as they are, and the images in each folder by name: a shell cannot list a million."""
+    found: list[str] = []
+    for path in paths:
+        if not path.is_dir():
+            found.append(str(path))
+            continue
+        with os.scandir(path) as entries:
+            images = sorted(entry.path for entry in entries if _is_image(entry))
+        if not images:
+            raise InputError(f"The folder {path} holds no image. Name the folder that does.")
+        found += images
+    return found
+
+
+def _is_image(entry: os.DirEntry[str]) -> bool:
+    name = entry.name.lower()
+    return name.endswith(IMAGE_SUFFIXES) and not name.startswith(".") and entry.is_file()
 
 
 def read_json_file(path: Path) -> dict[str, Any]:

@@ -1,6 +1,8 @@
 """glyphsieve lookup"""
 
+import json
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -9,7 +11,7 @@ from typer import Argument, Option
 
 from service.cli import options
 from service.cli.exits import ExitCode
-from service.cli.output import print_json, warn
+from service.cli.output import warn
 
 if TYPE_CHECKING:
     from preclassifier import Shortlist
@@ -17,7 +19,10 @@ if TYPE_CHECKING:
 
 def lookup(
     tree_file: Annotated[Path, Argument(metavar="TREE.npz", help="A built or fetched tree.")],
-    images: Annotated[list[Path], Argument(metavar="IMAGE...", help="One glyph in each file.")],
+    images: Annotated[
+        list[Path],
+        Argument(metavar="IMAGE...", help="One glyph in each file, or a folder of such files."),
+    ],
     polarity: Annotated[
         Literal["auto", "dark", "light"], Option(help="Whether the ink is dark or light.")
     ] = "auto",
@@ -30,7 +35,7 @@ def lookup(
       glyphsieve lookup tree.npz glyphs/*.png --json
     """
     from preclassifier import Tree
-    from service.cli.inputs import read_file
+    from service.cli.inputs import image_paths, read_file
     from service.lookups import look_up_files
     from service.validation import blaming
 
@@ -39,22 +44,31 @@ def lookup(
         tree = Tree.from_bytes(data)
     if not tree.certified:
         warn([f"{tree_file} is uncertified: its error target is not promised for every class."])
-    files = ((str(path), read_file(path)) for path in images)
-    results = list(zip(images, look_up_files(tree, files, polarity), strict=True))
+    paths = image_paths(images)
+    files = ((path, read_file(Path(path))) for path in paths)
+    shortlists = list(look_up_files(tree, files, polarity))
     if as_json:
-        print_json({"results": [_as_json(path, shortlist) for path, shortlist in results]})
-    for path, shortlist in results:
+        _print_results(map(_as_json, paths, shortlists))
+    for path, shortlist in zip(paths, shortlists, strict=True):
         if shortlist.error:
             print(f"Error: {path}: {shortlist.error}", file=sys.stderr)
         elif not as_json:
             print(f"{path}\t{' '.join(shortlist.symbols)}")
-    if any(shortlist.error for _, shortlist in results):
+    if any(shortlist.error for shortlist in shortlists):
         raise typer.Exit(ExitCode.FELL_SHORT)
 
 
-def _as_json(path: Path, shortlist: "Shortlist") -> dict[str, Any]:
+def _print_results(results: Iterable[dict[str, Any]]) -> None:
+    """One line of JSON, an item at a time: a million results would take gigabytes at once."""
+    print('{"results": [', end="")
+    for number, result in enumerate(results):
+        print(", " if number else "", json.dumps(result), sep="", end="")
+    print("]}", flush=True)
+
+
+def _as_json(path: str, shortlist: "Shortlist") -> dict[str, Any]:
     return {
-        "file": str(path),
+        "file": path,
         "leaf": shortlist.leaf,
         "symbols": shortlist.symbols,
         "classes": [pair._asdict() for pair in shortlist.classes],

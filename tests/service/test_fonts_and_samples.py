@@ -1,10 +1,16 @@
 import io
 import json
+from itertools import product
 
+import numpy as np
 import pytest
 from PIL import Image
+from typer.testing import CliRunner
 
+from defect_model.datasets import load_dataset
 from fonts import bundled_face
+from glyphsieve_io import decode_image
+from service.cli import app
 from tests.service.helpers import TINY_JOB, assert_problem, build, samples
 
 FONT = bundled_face("bonum-italic").data
@@ -41,6 +47,50 @@ def test_an_archive_holds_labels_and_parameters_and_follows_the_seed(api):
     assert [row["symbol"] for row, _ in first] == list('aa""==')
     assert {float(row["blur"]) for row, _ in first} == {1.25}
     assert samples(api, **request, seed=3) == first != samples(api, **request, seed=4)
+
+
+@pytest.mark.parametrize(("format", "name"), [("zip", "a.zip"), ("box", "a.zip"), ("npz", "a.npz")])
+def test_each_format_reads_back_as_a_dataset_of_the_same_glyphs(api, tmp_path, format, name):
+    def glyphs(labels, images):
+        inks = (np.argwhere(image == 0) for image in images)
+        return [(s, (ink - ink.min(axis=0)).tolist()) for s, ink in zip(labels, inks, strict=True)]
+
+    request = {
+        "fonts": ["termes-bold"],
+        "alphabet": 'a"=é1',
+        "count": 3,
+        "defects": {"preset": "baird"},
+    }
+    rows, pngs = zip(*samples(api, **request), strict=True)
+    expected = glyphs([row["symbol"] for row in rows], map(decode_image, pngs))
+    (tmp_path / name).write_bytes(
+        api.post("/v1/samples", json=request | {"format": format}).content
+    )
+    options = ["--font=termes-bold", '--alphabet=a"=é1', "--count=3", "--defects=baird"]
+    options += [f"--format={format.replace('zip', 'png')}", f"--out={tmp_path / 'out'}"]
+    assert CliRunner().invoke(app, ["generate", *options]).exit_code == 0
+    for path in (tmp_path / name, tmp_path / "out"):
+        dataset = load_dataset(path)
+        assert glyphs(dataset.labels.tolist(), dataset.images()) == expected
+
+
+def test_every_described_preset_and_limit_is_what_a_request_gets(api):
+    model, presets = api.get("/v1/defects").json(), api.get("/v1/presets").json()
+    request = {"fonts": ["termes-regular"], "alphabet": "a", "count": 2}
+    assert samples(api, **request) == samples(
+        api, **request, defects={"preset": model["default_preset"]}
+    )
+    for name, stated in model["presets"].items():
+        named = samples(api, **request, defects={"preset": name})
+        assert samples(api, **request, defects=stated | {"preset": "baird"}) == named
+    for parameter in model["parameters"]:
+        too_much = {parameter["name"]: parameter["high"] + 0.01}
+        defects = {"tangents": too_much} if parameter["group"] == "tangents" else too_much
+        answer = api.post("/v1/samples", json=request | {"defects": defects})
+        assert_problem(answer, 422, parameter["name"], parameter["unit"])
+    rows = [row for row, _ in samples(api, alphabet={"preset": "digits"})]
+    classes = product(presets["fonts"]["classic20"], presets["alphabets"]["digits"])
+    assert [(row["font"], row["symbol"]) for row in rows] == list(classes)
 
 
 def test_a_sheet_is_a_png_and_reports_what_was_left_out(api):

@@ -75,6 +75,21 @@ def test_a_blank_image_or_a_page_is_an_error_for_that_item_alone(door, glyphs):
         assert cause in result["error"]
 
 
+def test_the_command_takes_a_folder_of_images(command_line, glyphs, tree_file, tmp_path):
+    folder = tmp_path / "glyphs"
+    folder.mkdir()
+    for name in ("metadata.csv", "._0.png", "Thumbs.db"):
+        (folder / name).write_text("no image")
+    with pytest.raises(Refused, match="holds no image"):
+        command_line.run("lookup", tree_file, folder)
+    paths = [folder / f"{number}.PNG" for number in range(len(glyphs))]
+    for path, glyph in zip(paths, glyphs, strict=True):
+        path.write_bytes(png(glyph))
+    assert command_line.run("lookup", tree_file, folder) == command_line.run(
+        "lookup", tree_file, *paths
+    )
+
+
 @pytest.mark.parametrize("side", [9000, 50_000])
 def test_a_decompression_bomb_is_refused_from_its_header(door, side):
     with pytest.raises(Refused, match=r"\.png.*pixels"):

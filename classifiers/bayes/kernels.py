@@ -16,6 +16,8 @@ from preclassifier.cleanup import END, START, Runs, Y
 SIZE_SPREAD = 0.07
 # In nats. A heading or a footnote among the text must still be read by its shape.
 MAX_SIZE_PENALTY = 6.0
+# So many weights of this size have a sum that fits 16 bits, which adds twice as fast as 32.
+MAX_WEIGHT, _SPAN = 31, 1024
 
 
 class ClassTerms(NamedTuple):
@@ -39,6 +41,14 @@ def log_sizes(runs: Runs, offsets: NDArray[np.int64]) -> NDArray[np.float32]:
     return sizes
 
 
+@njit(cache=True, nogil=True, inline="always")
+def _masked_sum(weights: NDArray[np.int8], mask: NDArray[np.int8]) -> int:
+    total = np.int16(0)
+    for bit in range(len(mask)):
+        total = np.int16(total + np.int8(weights[bit] & mask[bit]))
+    return int(total)
+
+
 @njit(cache=True, nogil=True)
 def shortlist_sums(
     bits: NDArray[np.bool_], weights: NDArray[np.int8], candidates: Candidates
@@ -47,15 +57,14 @@ def shortlist_sums(
     lists, offsets, members = candidates
     sums = np.empty((offsets[lists + 1] - offsets[lists]).sum(), np.float32)
     filled = 0
-    # As 16-bit numbers, sixteen products and their sums take one instruction.
-    wide = np.empty(bits.shape[1], np.int16)
+    mask = np.empty(bits.shape[1], np.int8)
     for glyph in range(len(lists)):
-        for bit in range(len(wide)):
-            wide[bit] = bits[glyph, bit]
+        for bit in range(len(mask)):
+            mask[bit] = -np.int8(bits[glyph, bit])
         for member in members[offsets[lists[glyph]] : offsets[lists[glyph] + 1]]:
-            row, total = weights[member], np.int32(0)
-            for bit in range(len(wide)):
-                total = np.int32(total + np.int32(row[bit]) * np.int32(wide[bit]))
+            total = 0
+            for start in range(0, len(mask), _SPAN):
+                total += _masked_sum(weights[member, start:], mask[start : start + _SPAN])
             sums[filled] = total
             filled += 1
     return sums

@@ -10,14 +10,14 @@ from pydantic import Field
 
 from classifiers.batch import Batch
 from classifiers.bayes.bits import Planes
-from classifiers.bayes.kernels import ClassTerms, best_two, log_sizes, shortlist_sums
+from classifiers.bayes.kernels import MAX_WEIGHT, ClassTerms, best_two, log_sizes, shortlist_sums
 from classifiers.candidates import Candidates
 from classifiers.examples import BATCH_SIZE, Examples, Labels, Progress, part_of
-from classifiers.model import Arrays, Model, Ranking, Settings, stored
+from classifiers.model import Arrays, Model, Ranking, Settings, damaged, stored
 from glyphsieve_io import InputError
 
-# A weight is a byte that counts sixteenths of a nat, up to odds of 2,800 to 1.
-WEIGHT_STEP = 1 / 16
+# A weight counts quarters of a nat, so MAX_WEIGHT is odds of 2,300 to 1.
+WEIGHT_STEP = 1 / 4
 # The bits repeat the evidence of each direction about this many times bits / directions. Scores
 # are divided by that, so that they can be weighed against priors and sizes.
 OVERCOUNT = 2.0
@@ -61,7 +61,7 @@ class Bayes(Model):
         planes = Planes.fit(rows, labels, settings.bits, settings.seed)
         ones = _count_ones(planes, rows, totals, part_of(progress, 0.85, 1))
         odds = (ones + settings.smoothing) / (totals[:, None] - ones + settings.smoothing)
-        weights = np.clip(np.rint(np.log(odds) / WEIGHT_STEP), -127, 127).astype(np.int8)
+        weights = np.rint(np.log(odds) / WEIGHT_STEP).clip(-MAX_WEIGHT, MAX_WEIGHT).astype(np.int8)
         mean_sizes = np.bincount(labels, sizes, len(totals)) / np.maximum(totals, 1)
         log_priors = _log_priors(examples, totals, settings)
         return cls(planes, weights, log_priors, mean_sizes.astype(np.float32))
@@ -72,9 +72,12 @@ class Bayes(Model):
 
     @classmethod
     def from_arrays(cls, arrays: Arrays, settings: BayesSettings, class_count: int) -> Self:
+        weights = stored(arrays, "weights", np.int8, class_count, settings.bits)
+        if weights.min() < -MAX_WEIGHT or weights.max() > MAX_WEIGHT:
+            raise damaged("it has a weight that is too large")
         return cls(
             Planes.from_arrays(arrays, settings.bits),
-            stored(arrays, "weights", np.int8, class_count, settings.bits),
+            weights,
             stored(arrays, "log_priors", np.float32, class_count),
             stored(arrays, "sizes", np.float32, class_count),
         )
@@ -106,8 +109,8 @@ class Bayes(Model):
     @cached_property
     def _biases(self) -> NDArray[np.float32]:
         """The score of each class for a glyph with no bit set."""
-        log_clear = -np.logaddexp(0, np.arange(-128, 128) * WEIGHT_STEP)
-        clear = np.array([log_clear[row.astype(np.intp) + 128].sum() for row in self.weights])
+        log_clear = -np.logaddexp(0, np.arange(-MAX_WEIGHT, MAX_WEIGHT + 1) * WEIGHT_STEP)
+        clear = np.array([log_clear[row + MAX_WEIGHT].sum() for row in self.weights])
         return np.asarray(self._scale * clear + self.log_priors, np.float32)
 
     @cached_property

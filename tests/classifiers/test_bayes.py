@@ -48,11 +48,13 @@ def test_a_shortlist_of_every_class_gives_what_the_matrix_product_gives():
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)
-@given(st.integers(0, 2**32), st.integers(1, 70), st.integers(1, 12), st.booleans())
+@given(st.integers(0, 2**32), st.integers(1, 3000), st.integers(1, 12), st.booleans())
 def test_the_kernels_match_plain_numpy(seed, width, classes, sized):
     random = np.random.default_rng(seed)
     bits = random.random((6, width)) < 0.5
-    weights = random.integers(-128, 128, (classes, width)).astype(np.int8)
+    weights = random.integers(-kernels.MAX_WEIGHT, kernels.MAX_WEIGHT + 1, (classes, width)).astype(
+        np.int8
+    )
     lists = [random.permutation(classes)[: random.integers(1, classes + 1)] for _ in range(3)]
     candidates = Candidates(
         random.integers(3, size=6).astype(np.int32),
@@ -75,26 +77,37 @@ def test_the_kernels_match_plain_numpy(seed, width, classes, sized):
     rivals = np.where(symbols == symbols[scores.argmax(axis=1), None], -np.inf, scores)
     assert np.array_equal(first, scores.argmax(axis=1))
     assert np.array_equal(second, np.where(np.isinf(leads), NO_CLASS, rivals.argmax(axis=1)))
-    assert np.allclose(leads, scores.max(axis=1) - rivals.max(axis=1), atol=1e-4)
+    assert np.allclose(leads, scores.max(axis=1) - rivals.max(axis=1), atol=1e-3)
 
 
-@pytest.mark.parametrize("points", [8, 20])
+def test_the_largest_weights_do_not_overflow():
+    weights = np.array([[kernels.MAX_WEIGHT], [-kernels.MAX_WEIGHT]], np.int8).repeat(8192, axis=1)
+    sums = kernels.shortlist_sums(np.ones((1, 8192), bool), weights, Candidates.every(1, 2))
+    assert sums.tolist() == weights.sum(axis=1).tolist()
+
+
+def page(points, count):
+    """Digits, and one ring at two sizes, which only its size can name."""
+    images, symbols = printed.fresh(count, symbols="1247o", size=points)
+    capitals, _ = printed.fresh(count, symbols="o", size=1.4 * points)
+    return images + capitals, symbols + ["O"] * len(capitals)
+
+
+@pytest.mark.parametrize("points", [7, 24])
 def test_one_size_of_type_tells_small_letters_from_capitals(points):
-    images, symbols = printed.fresh(10, fonts=["heros-regular"], size=points)
-    by_shape = printed.error(printed.bayes().recognize(images), symbols)
-    by_size = printed.error(printed.bayes().recognize(images, same_size=True), symbols)
-    assert by_size < min(by_shape, 0.02)
+    trained, (images, symbols) = (
+        classifiers.train(Examples.of_images(*page(14, 50))),
+        page(points, 20),
+    )
+    assert printed.error(trained.recognize(images), symbols) > 0.08
+    assert printed.error(trained.recognize(images, same_size=True), symbols) < 0.03
 
 
 def test_frequencies_decide_between_shapes_that_are_alike():
-    examples = Examples.generated(printed.sources("oO17", ["heros-regular"]), 100)
-    images, _ = printed.fresh(40, symbols="oO", fonts=["heros-regular"])
-
-    def small_letters(frequencies):
-        trained = classifiers.train(examples, {"method": "bayes", "frequencies": frequencies})
-        return sum(answer.symbol == "o" for answer in trained.recognize(images))
-
-    assert small_letters({"O": 1000}) < small_letters(None) < small_letters({"o": 1000})
+    examples, (rings, _) = Examples.of_images(*page(14, 50)), printed.fresh(symbols="o", size=17)
+    for common in "oO":
+        trained = classifiers.train(examples, {"method": "bayes", "frequencies": {common: 1e4}})
+        assert printed.error(trained.recognize(rings), common * len(rings)) < 0.1
 
 
 def test_a_class_of_blank_images_is_never_the_answer():

@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Callable
 
 import typer
 
@@ -32,7 +33,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _command in (
+_COMMANDS: tuple[Callable[..., None], ...] = (
     serve.serve,
     worker.worker,
     build.build,
@@ -44,7 +45,8 @@ for _command in (
     recognize.recognize,
     evaluate.evaluate,
     recognize.rules,
-):
+)
+for _command in _COMMANDS:
     app.command(epilog=EXIT_CODES_HELP)(reporting_errors(_command))
 
 

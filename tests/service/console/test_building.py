@@ -88,6 +88,11 @@ def test_each_image_gets_its_own_answer_or_cure(visit, api, tree_id):
     expect(page.get_by_role("alert")).to_contain_text(["a.png: The image is blank", MARKUP])
     expect(page.get_by_role("list", name="Shortlist")).to_contain_text("8")
 
+    press(page, "Generate one")
+    expect(
+        page.get_by_alt_text(re.compile(r"Generated \d in \w+-regular, cleaned"))
+    ).to_be_visible()
+
 
 def test_sliders_redraw_the_sheet_and_change_only_their_parameter(visit, api):
     page = visit(api)
@@ -161,6 +166,8 @@ def test_the_form_states_the_defaults_and_rules_of_the_service(visit, idle_api):
     }
     rule = page.get_by_label("Stopping rule")
     assert rule.get_by_role("option").all_text_contents() == list(get_args(RuleName))
+    holdout = page.get_by_label("held out, %").get_attribute("placeholder")
+    assert float(holdout) / 100 == JobRequest().holdout
     explicit = JobRequest(**drafted(page), **shown, rule=rule.input_value())
     assert explicit.model_dump() == JobRequest().model_dump()
 

@@ -93,6 +93,14 @@ def test_every_described_preset_and_limit_is_what_a_request_gets(api):
     assert [(row["font"], row["symbol"]) for row in rows] == list(classes)
 
 
+def test_one_image_can_be_had_bare(api):
+    request = {"fonts": ["heros-bold"], "alphabet": "a"}
+    ((_, png),) = samples(api, **request)
+    assert api.post("/v1/samples", json=request | {"format": "png"}).content == png
+    two = api.post("/v1/samples", json=request | {"format": "png", "count": 2})
+    assert_problem(two, 422, "one image", "zip")
+
+
 def test_a_sheet_is_a_png_and_reports_what_was_left_out(api):
     answer = api.post("/v1/samples", json={"fonts": ["heros-bold"], "alphabet": "ééb", "count": 8})
     assert answer.headers["content-type"] == "image/png"

@@ -9,11 +9,13 @@ from typing import IO, Annotated, Literal
 
 from fastapi import APIRouter, Body, Response
 from fastapi.openapi.models import Example
+from PIL import Image
 from pydantic import Field
 
 from defect_model.defects import em_pixels
 from defect_model.export import SampleStream, write_npz, write_zip
 from defect_model.sheets import sample_sheet
+from glyphsieve_io import InputError
 from glyphsieve_io.limits import check_limit
 from service.api.bodies import JsonRoute
 from service.api.downloads import attachment, binary_content
@@ -24,13 +26,6 @@ from workers import resolve_sources
 router = APIRouter(prefix="/v1/samples", tags=["samples"], route_class=JsonRoute)
 
 PNG, ZIP, NPZ = "image/png", "application/zip", "application/octet-stream"
-# Each format's writer, media type and name as a download.
-FORMATS: dict[str, tuple[Callable[[SampleStream, IO[bytes]], None], str, str | None]] = {
-    "sheet": (lambda samples, file: sample_sheet(samples).save(file, "PNG"), PNG, None),
-    "zip": (partial(write_zip, format="png"), ZIP, "samples.zip"),
-    "box": (partial(write_zip, format="box"), ZIP, "samples.zip"),
-    "npz": (write_npz, NPZ, "samples.npz"),
-}
 WARNINGS_HEADER = "Glyphsieve-Warnings"
 # Proxies refuse an answer whose headers outgrow 4 KiB.
 MAX_WARNINGS_BYTES = 3000
@@ -49,9 +44,10 @@ EXAMPLES = {
 class SampleDownload(SampleRequest):
     """Which samples to draw, and in which form to send them."""
 
-    format: Literal["sheet", "zip", "box", "npz"] = Field(
+    format: Literal["sheet", "png", "zip", "box", "npz"] = Field(
         default="sheet",
-        description="`sheet`: a PNG with a row for each class. `zip`: PNGs and a metadata.csv. "
+        description="`sheet`: a PNG with a row for each class. `png`: one bare image, for one class "
+        "and a count of 1. `zip`: PNGs and a metadata.csv. "
         "`box`: an archive of Tesseract's TIFF and box pairs. `npz`: NumPy arrays.",
     )
 
@@ -62,6 +58,26 @@ class _BoundedBuffer(io.BytesIO):
     def write(self, data: object, /) -> int:
         check_limit("max_archive_bytes", self.tell(), "the number of bytes in the archive")
         return super().write(data)  # type: ignore[arg-type]
+
+
+def _write_image(samples: SampleStream, file: IO[bytes]) -> None:
+    if len(samples) != 1:
+        raise InputError(
+            f'The format "png" is one image, and {len(samples):,} are asked for. Give one font, '
+            'one symbol and a count of 1, or use the format "zip".'
+        )
+    (sample,) = samples
+    Image.fromarray(sample.image).save(file, "PNG")
+
+
+# Each format's writer, media type and name as a download.
+FORMATS: dict[str, tuple[Callable[[SampleStream, IO[bytes]], None], str, str | None]] = {
+    "sheet": (lambda samples, file: sample_sheet(samples).save(file, "PNG"), PNG, None),
+    "png": (_write_image, PNG, None),
+    "zip": (partial(write_zip, format="png"), ZIP, "samples.zip"),
+    "box": (partial(write_zip, format="box"), ZIP, "samples.zip"),
+    "npz": (write_npz, NPZ, "samples.npz"),
+}
 
 
 @router.post("", response_class=Response, responses=binary_content(PNG, ZIP, NPZ))

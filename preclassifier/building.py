@@ -31,10 +31,11 @@ __all__ = [
     "warm_up",
 ]
 
-# Pruning keeps rising with more leaves, but so do the samples that a class needs.
+# Pruning keeps rising with more leaves, but so do the samples that a class needs. So a small
+# alphabet gets several leaves for each class, and a large one gets one.
 LEAVES_PER_CLASS = 4
-DEFAULT_LEAVES_RANGE = (64, 16_384)
-SAMPLES_PER_LEAF = 64
+SMALL_TREE_LEAVES = (64, 4096)
+SAMPLES_PER_LEAF = 128
 SAMPLES_PER_CLASS_RANGE = (32, 2048)
 MOST_GROWTH_SAMPLES = 2_000_000
 PROJECTIONS = 64
@@ -47,9 +48,9 @@ _LEAVES_PER_PRUNING = 6
 
 
 def default_leaves(class_count: int) -> int:
-    least, most = DEFAULT_LEAVES_RANGE
-    wanted = 1 << round(math.log2(LEAVES_PER_CLASS * class_count))
-    return min(max(wanted, least), most, limits().max_leaves)
+    least, most = SMALL_TREE_LEAVES
+    rounded = 1 << round(math.log2(class_count))
+    return min(max(min(LEAVES_PER_CLASS * rounded, most), rounded, least), limits().max_leaves)
 
 
 def growth_samples_per_class(plan: Plan, class_count: int) -> int:

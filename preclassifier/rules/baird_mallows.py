@@ -11,7 +11,7 @@ from preclassifier.rules.runs import RunLengths, RunRule
 # Below this, rounding swamps 1 - sin(y) / y, and its first term y² / 6 is safe and as good.
 _TINY_ALPHA = 1e-8
 # Failures thin out slowly, so the mean run is about this share of the last one.
-_MEAN_RUN = 0.04
+_MEAN_RUN = 0.12
 
 
 @cache

@@ -164,9 +164,7 @@ def main() -> None:
     ]
     faults += [f"stray process {pid}" for pid in soak.pids & live_processes().keys()]
     report(kills)
-    print(
-        f"\n{len(kills)} kills that hit a running task, in {soak.jobs} jobs; tasks cut short: {setbacks}."
-    )
+    print(f"\n{len(kills)} kills hit a task, in {soak.jobs} jobs. Setbacks: {setbacks}.")
     print("\n".join(faults) or "Every tree was the undisturbed one, and nothing was left behind.")
     sys.exit(bool(faults))
 

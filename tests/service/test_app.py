@@ -6,6 +6,7 @@ import pytest
 from glyphsieve_io.limits import limits
 from service.client import Client, ServiceError
 from tests.service.helpers import TINY_JOB, assert_problem, blank_png, connect, look_up
+from workers.store import keys
 
 
 @pytest.fixture
@@ -41,6 +42,11 @@ def test_without_redis_the_api_is_alive_but_not_ready(tmp_path):
         with client, pytest.raises(ServiceError, match="Redis"):
             client.job("any")
         assert 'route="/v1/jobs/{job_id}",status="503"} 2.0' in api.get("/metrics").text
+
+
+def test_data_of_a_later_release_make_the_api_unready(idle_api, idle_store):
+    idle_store.redis.incr(keys.SCHEMA)
+    assert_problem(idle_api.get("/readyz"), 503, f"schema {keys.SCHEMA_VERSION + 1}")
 
 
 def test_readiness_and_metrics_describe_the_queue(idle_api):

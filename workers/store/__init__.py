@@ -19,10 +19,10 @@ __all__ = ["UNAVAILABLE", "FontSummary", "Store"]
 
 
 class Store:
-    """Jobs, trees and fonts in one Redis. It connects when first used, and is thread-safe.
+    """Jobs, and what they use and make, in one Redis.
 
-    While Redis is out of service, methods try for `patience_seconds` and then raise one of
-    `UNAVAILABLE`.
+    It connects when first used, and is thread-safe. While Redis is out of service, methods try
+    for `patience_seconds` and then raise one of `UNAVAILABLE`.
     """
 
     def __init__(self, redis_url: str, *, patience_seconds: float = 0) -> None:

@@ -1,7 +1,7 @@
 """Whether Redis and the workers are fit to run jobs, and what they have done so far."""
 
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import cast
 
 from redis import Redis
 from redis.exceptions import ResponseError
@@ -59,7 +59,7 @@ class Health:
     def risks(self) -> list[str]:
         """The settings of this Redis that can lose a job or a tree."""
         try:
-            info = cast("dict[str, Any]", self._redis.info())
+            info = self._redis.info()
         except ResponseError:  # a hosted Redis may withhold INFO
             return []
         risks = []

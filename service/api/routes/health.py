@@ -34,7 +34,7 @@ def check_ready(store: TheStore) -> Ready:
     try:
         store.check()
     except Conflict as error:
-        raise HTTPException(status.HTTP_503_SERVICE_str(error), RETRY_AFTER) from error
+        raise HTTPException(status.HTTP_503_SERVICE_UNAVAILABLE, str(error), RETRY_AFTER) from error
     return Ready(workers=store.health.count_workers())
 
 

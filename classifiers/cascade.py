@@ -113,12 +113,14 @@ class Cascade(Model):
         return self.gate._asdict()
 
     def warnings(self) -> list[str]:
+        of_stages = [*self.fast.warnings(), *self.slow.warnings()]
         if self.gate.threshold < _ACCEPT_NONE:
-            return []
+            return of_stages
         return [
+            *of_stages,
             f"No threshold could be shown to meet accepted_error on {self.gate.threshold_glyphs:,} "
             "glyphs, so the slow method answers everything. Raise accepted_error or "
-            "threshold_share, or give more examples."
+            "threshold_share, or give more examples.",
         ]
 
     def arrays(self) -> Arrays:
@@ -147,6 +149,5 @@ class Cascade(Model):
         if len(unsure):
             shortlists = candidates.take(unsure) if candidates else None
             second_look = self.slow.rank(batch.take(unsure), shortlists, symbols)
-            for whole, part in zip(ranking, second_look, strict=True):
-                whole[unsure] = part
+            ranking.first[unsure], ranking.second[unsure], ranking.confidence[unsure] = second_look
         return ranking

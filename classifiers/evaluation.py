@@ -89,4 +89,4 @@ def thresholds(
     """Each distinct confidence, falling, with the answers and the errors at or above it."""
     order = np.argsort(-confidence, kind="stable")
     ends = np.flatnonzero(np.diff(confidence[order], append=-np.inf))
-    return confidence[order][ends], ends + 1, np.cumsum(wrong[order])[ends]
+    return confidence[order][ends], ends + 1, np.cumsum(wrong[order], dtype=np.intp)[ends]

@@ -7,11 +7,12 @@ from classifiers.cascade import Cascade
 from classifiers.methods import METHODS, settings_of_any
 from classifiers.model import Model, Settings
 
+_ALL: tuple[type[Model], ...] = (*METHODS, Cascade)
 MODELS: Mapping[str, type[Model]] = {
-    model.settings_type.model_fields["method"].default: model for model in (*METHODS, Cascade)
+    model.settings_type.model_fields["method"].default: model for model in _ALL
 }
 
 if TYPE_CHECKING:
     AnySettings = Settings
 else:
-    AnySettings = settings_of_any(MODELS.values())
+    AnySettings = settings_of_any(_ALL)

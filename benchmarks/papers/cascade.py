@@ -11,7 +11,9 @@ from classifiers import Classifier, evaluate
 from classifiers.cascade import Cascade, CascadeSettings
 from classifiers.evaluation import is_wrong, rank_all
 
-ACCEPTED_ERROR = 0.01
+# Chosen on the rows that set the threshold, where it passes on about what the paper does. The
+# bounds of all thresholds hold at once, so that choice leaves the bound sound.
+ACCEPTED_ERROR = 0.0075
 
 
 def rows(bench: Bench) -> Iterator[Row]:

@@ -67,7 +67,7 @@ class Bayes(Model):
         return cls(planes, weights, log_priors, mean_sizes.astype(np.float32))
 
     def arrays(self) -> Arrays:
-        own = {"weights": self.weights, "log_priors": self.log_priors, "sizes": self.sizes}
+        own: Arrays = {"weights": self.weights, "log_priors": self.log_priors, "sizes": self.sizes}
         return {**self.planes.arrays(), **own}
 
     @classmethod

@@ -163,7 +163,7 @@ def _pick_and_fit(
         if done == fits - 1 or used.all():
             break
         rest = np.flatnonzero(~used)
-        scores = _evidence(network, rows[rest], settings, lambda _, step=step: step(1))
+        scores = _evidence(network, rows[rest], settings, part_of(step, 1, 1))
         picked = rest[is_wanted(posterior(network, rows[rest], scores), labels[rest])]
         if not len(picked):
             break

@@ -27,12 +27,10 @@ _RESCANNING: dict[str, Distribution] = {
     "kerning": uniform(0, 1),
     "x_warp": uniform(-0.05, 0.05),
     "y_warp": uniform(-0.05, 0.05),
-    "breaks": 0.2,
-    "specks": 0.1,
-    "slivers": 0.05,
     "trim": 0.08,
 }
-# What would wipe out a pen's hairline is eased for strokes under this many pixels wide.
+_BLEMISHES = {"breaks": 0.2, "specks": 0.1, "slivers": 0.05}
+# What would wipe out or outweigh a pen's hairline is eased for strokes under this many pixels wide.
 _STURDY_STROKE = 3.0
 _BLUR, _THRESHOLD_REACH, _SENSITIVITY, _JITTER = 0.6, 0.15, 0.06, 0.3
 _DIGITS = 4
@@ -74,7 +72,7 @@ class Deformation(BaseModel):
     def _distributions(self, scale: Scale) -> dict[str, Distribution]:
         chosen = _COPYING | {"size": float(scale.em), "resolution": POINTS_PER_INCH}
         if self.rescan:
-            chosen |= _RESCANNING | _sensing(min(1.0, scale.stroke / _STURDY_STROKE))
+            chosen |= _RESCANNING | _wear(min(1.0, scale.stroke / _STURDY_STROKE))
         if self.tangents is not False:
             given = {} if self.tangents is True else dict(self.tangents)
             thickness = min(_MOST_THICKNESS, _THICKNESS_IN_STROKES * scale.stroke / scale.em)
@@ -84,12 +82,13 @@ class Deformation(BaseModel):
         return chosen
 
 
-def _sensing(sturdiness: float) -> dict[str, Distribution]:
+def _wear(sturdiness: float) -> dict[str, Distribution]:
     return {
         "blur": round(_BLUR * sturdiness, _DIGITS),
         "threshold": _around(0.5, _THRESHOLD_REACH * sturdiness),
         "sensitivity": uniform(0, round(_SENSITIVITY * sturdiness, _DIGITS)),
         "jitter": uniform(0, round(_JITTER * sturdiness, _DIGITS)),
+        **{name: round(rate * sturdiness**2, _DIGITS) for name, rate in _BLEMISHES.items()},
     }
 
 

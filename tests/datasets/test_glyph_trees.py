@@ -64,10 +64,10 @@ def test_hairlines_survive_the_default_deformation():
 
 
 def test_tangents_cut_the_error_on_unseen_glyphs():
-    few = scanned("abcdehknosux", 40, size={"uniform": [7, 13]}, x_scale={"uniform": [0.85, 1.15]})
+    few = scanned("oO0lI1cCsSxX", 40, size={"uniform": [7, 13]}, x_scale={"uniform": [0.85, 1.15]})
     plan = Plan(target_error=0.02, leaves=64)
     plain, deformed = (
-        held_out(building.build(sources(few, deformation, share=0.9), plan))[0]
+        held_out(building.build(sources(few, deformation, share=0.88), plan))[0]
         for deformation in (AS_THEY_ARE, Deformation(rescan=False))
     )
     assert plain.held_out_by == "glyphs"

@@ -49,10 +49,7 @@ def read_faces(data: bytes) -> list[Face]:
 
     This parses in the calling process. A server uses `read_faces_isolated`.
     """
-    if not data.startswith(_SIGNATURES):
-        kinds = (kind for start, kind in _OTHER_FILES.items() if data.startswith(start))
-        kind = next(kinds, "not a font" if data else "empty")
-        raise InputError(f"The file is {kind}. {_CURE}")
+    check_signature(data)
     faces: dict[str, Face] = {}
     size = 0
     with blaming_input("The font file is damaged or truncated", "Fetch or export it again."):
@@ -65,6 +62,14 @@ def read_faces(data: bytes) -> list[Face]:
     if not faces:
         raise InputError(f"The font collection has no faces. {_CURE}")
     return list(faces.values())
+
+
+def check_signature(data: bytes) -> None:
+    """Refuse another kind of file by its first bytes, without parsing it."""
+    if not data.startswith(_SIGNATURES):
+        kinds = (kind for start, kind in _OTHER_FILES.items() if data.startswith(start))
+        kind = next(kinds, "not a font" if data else "empty")
+        raise InputError(f"The file is {kind}. {_CURE}")
 
 
 def _members(data: bytes) -> Iterator[bytes]:

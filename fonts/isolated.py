@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fonts.artwork import TRIAL_PIXELS_PER_EM
 from fonts.face import Face
-from fonts.files import read_faces
+from fonts.files import check_signature, read_faces
 from fonts.raster import rasterise
 from fonts.shaping import shape
 from glyphsieve_io import InputError, LimitError, pack_arrays, unpack_arrays
@@ -33,6 +33,7 @@ def read_faces_isolated(data: bytes, *, memory_bytes: int = _MEMORY_BYTES) -> li
 
     It blocks until the child process ends, so call it from a thread and not an event loop.
     """
+    check_signature(data)
     timeout = limits().max_font_seconds
     command = [sys.executable, "-P", "-c", _CHILD, str(memory_bytes), str(timeout), *sys.path]
     try:

@@ -75,7 +75,7 @@ function baseNote(draft) {
   draft.follow(() => {
     const id = draft.request.base_tree;
     note.hidden = !id;
-    say(note, `The classes will be added to a copy of tree ${id}, whose structure is kept.`);
+    say(note, `The classes will be added to a copy of tree ${id}. For a new tree, start over.`);
   }, ["base_tree"]);
   return note;
 }

@@ -13,7 +13,7 @@ export function deleteTreeButton(tree, errors, then) {
   return deleteButton({
     path: `v1/trees/${tree.id}`,
     name: `tree ${shortId(tree.id)}`,
-    consequence: "Lookups in it will fail. A file that you have downloaded still works.",
+    consequence: "Its audits go too. A tree file that you have downloaded still works.",
     errors,
     then,
   });

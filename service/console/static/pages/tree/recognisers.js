@@ -28,7 +28,7 @@ export function recogniserChoice(tree, signal, onChange) {
       const options = [["", "none"], ...known.map((each) => [each.id, describe(each)])];
       return [
         h(
-          "div.row.bottom",
+          known.length ? "div.row.bottom" : "div.row.apart",
           known.length
             ? field("Recogniser", select(options, chosen, choose))
             : h("p.hint", "A recogniser picks one answer from the shortlist."),

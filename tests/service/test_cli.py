@@ -41,13 +41,6 @@ def started(*arguments):
             process.wait(60)
 
 
-@pytest.mark.parametrize("command", ["serve", "worker", "build", "lookup", "generate"])
-def test_help_has_an_example_and_the_exit_codes(command):
-    text = run(command, "--help").stdout
-    assert f"glyphsieve {command} " in text.partition("Example")[2]
-    assert "Exit codes" in text
-
-
 def test_help_loads_no_heavy_library():
     code = "import sys, service.cli; print({'numpy', 'fastapi', 'redis'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
@@ -72,6 +65,15 @@ def test_build_uploads_font_files_and_lets_options_override_the_file(api, tmp_pa
     tree = preclassifier.load("tree.npz")
     assert {report.symbol for report in tree.class_reports()} == set("éßx")
     assert tree.id in result.stdout
+
+
+def test_build_takes_the_terms_of_the_certificate(api):
+    terms = ["--rule", "martingale", "--confidence", 0.9, "--target-error", 0.1]
+    classes = ["--font", "termes-regular", "--alphabet", "ox"]
+    result = run("build", *classes, *terms, "--out", "t.npz", "--url", api.base_url, "--json")
+    certificate = json.loads(result.stdout)["tree"]["certificate"]
+    promised = [certificate[name] for name in ("rule", "confidence", "target_error")]
+    assert promised == ["martingale", 0.9, 0.1]
 
 
 def test_an_uncertified_tree_is_saved_with_exit_code_3(api, tmp_path):

@@ -50,12 +50,15 @@ class Bitmaps:
 
     @classmethod
     def of(cls, arrays: Sequence[NDArray[np.uint8]]) -> Self:
-        """Copy 2-D arrays, as they are, into one batch."""
-        heights, widths = np.array([a.shape for a in arrays], np.int64).reshape(-1, 2).T.copy()
-        pixels = np.concatenate([a.ravel() for a in arrays] or [np.empty(0, np.uint8)])
-        return cls(
-            pixels.astype(np.uint8, copy=False), offsets_of(heights * widths), heights, widths
-        )
+        """Copy 2-D arrays of bytes, as they are, into one batch."""
+        heights = np.fromiter(map(len, arrays), np.int64, len(arrays))
+        widths = np.array([array.shape[1] for array in arrays], np.int64)
+        offsets = offsets_of(heights * widths)
+        # For many small arrays, this is several times as fast as np.concatenate.
+        pixels = np.frombuffer(bytearray().join([array.tobytes() for array in arrays]), np.uint8)
+        if len(pixels) != offsets[-1]:
+            raise TypeError("a batch is made of 2-D arrays with one byte for each pixel")
+        return cls(pixels, offsets, heights, widths)
 
 
 def offsets_of(sizes: NDArray[np.integer] | Sequence[int]) -> NDArray[np.int64]:

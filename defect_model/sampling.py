@@ -69,7 +69,7 @@ class Sampler:
         columns = len(PARAMETERS)
         key = stream_key(purpose, *self._names)
         random = uniforms(key, start, count, columns + scanner.RANDOM_COLUMNS + 1)
-        drawn = self._quantiles(random[:, :columns]).view(DRAWN)[:, 0].copy()
+        drawn = self._quantiles(random[:, :columns]).ravel().view(DRAWN)
         bitmaps, frames = scanner.scan(self._atlas, drawn, random[:, columns:-1].copy())
         blemish(bitmaps, drawn, frames["em"], random[:, -1])
         return Samples(bitmaps, drawn, frames)

@@ -28,6 +28,9 @@ LINE_PIECES = 6
 LINE_ASPECT = 6
 
 _WORD = 64
+# Indexes are unsigned, which spares each use a test for a negative one.
+_ZERO, _ONE = np.uint64(0), np.uint64(1)
+Pieces = NDArray[np.uint64]  # for each run, an earlier run of its piece, or itself
 trailing_zeros: Any = numbers.trailing_zeros
 Runs = NDArray[np.int32]  # rows of (y, first x, last x + 1)
 Y, START, END = range(3)
@@ -80,55 +83,57 @@ def clean(images: Bitmaps) -> Glyphs:
 def _bits(words: NDArray[np.uint64], position: int, count: int) -> np.uint64:
     """`count` bits, from 1 to 63, starting at any bit."""
     word, shift = np.uint64(position >> 6), np.uint64(position & 63)
-    one = np.uint64(1)
-    both = words[word] >> shift | words[word + one] << one << (np.uint64(63) - shift)
-    return np.uint64(both & (one << np.uint64(count)) - one)
+    both = words[word] >> shift | words[word + _ONE] << _ONE << (np.uint64(63) - shift)
+    return np.uint64(both & (_ONE << np.uint64(count)) - _ONE)
 
 
 @njit(cache=True, nogil=True)
 def _find_runs(words: NDArray[np.uint64], first: int, height: int, width: int, runs: Runs) -> int:
-    count = 0
+    count = _ZERO
     for y in range(height):
-        row_start = count
-        for x in range(0, width, _WORD - 1):
+        row_start, x = count, 0
+        while x < width:
             ink = _bits(words, first + y * width + x, min(_WORD - 1, width - x))
-            edges = ink ^ ink << np.uint64(1)
+            edges = ink ^ ink << _ONE
             while edges:
                 start = x + np.int64(trailing_zeros(edges))
-                edges &= edges - np.uint64(1)
+                edges &= edges - _ONE
                 end = x + np.int64(trailing_zeros(edges))
-                edges &= edges - np.uint64(1)
-                if x and count > row_start and runs[count - 1, END] == start:
-                    runs[count - 1, END] = end
+                edges &= edges - _ONE
+                if x and count > row_start and runs[count - _ONE, END] == start:
+                    runs[count - _ONE, END] = end
                 else:
                     runs[count, Y], runs[count, START], runs[count, END] = y, start, end
-                    count += 1
-    return count
-
-
-@njit(cache=True, nogil=True, inline="always")
-def _root(parents: NDArray[np.int32], run: int) -> int:
-    while parents[run] != run:
-        parents[run] = parents[parents[run]]
-        run = parents[run]
-    return run
+                    count += _ONE
+            x += _WORD - 1
+    return int(np.int64(count))
 
 
 @njit(cache=True, nogil=True)
-def _label(runs: Runs, pieces: NDArray[np.int32], areas: NDArray[np.int64]) -> None:
-    """Name each run's 8-connected piece by its first run, and give that run the piece's area."""
-    above = 0
-    for run in range(len(runs)):
+def _link(runs: Runs, parents: Pieces) -> int:
+    """Join runs that touch, even at a corner, under the first of them. Returns the pieces."""
+    above, pieces = _ZERO, len(runs)
+    for run in range(np.uint64(len(runs))):
         y, start, end = runs[run, Y], runs[run, START], runs[run, END]
-        pieces[run] = root = run
+        parents[run] = root = run
         while runs[above, Y] < y - 1 or (runs[above, Y] < y and runs[above, END] < start):
-            above += 1
+            above += _ONE
         other = above
         while runs[other, Y] < y and runs[other, START] <= end:
-            joined = _root(pieces, other)
-            pieces[max(root, joined)] = min(root, joined)
+            joined = parents[other]
+            while parents[joined] != joined:
+                parents[joined] = parents[parents[joined]]
+                joined = parents[joined]
+            pieces -= joined != root
+            parents[max(root, joined)] = min(root, joined)
             root = min(root, joined)
-            other += 1
+            other += _ONE
+    return pieces
+
+
+@njit(cache=True, nogil=True)
+def _measure(runs: Runs, pieces: Pieces, areas: NDArray[np.int64]) -> None:
+    """Name each run's piece by its first run, and give that run the piece's area."""
     for run in range(len(runs)):
         areas[run] = 0
         pieces[run] = pieces[pieces[run]]
@@ -141,7 +146,7 @@ def _is_speck(area: int, largest: int) -> bool:
 
 
 @njit(cache=True, nogil=True)
-def _drop_specks(runs: Runs, pieces: NDArray[np.int32], areas: NDArray[np.int64]) -> int:
+def _drop_specks(runs: Runs, pieces: Pieces, areas: NDArray[np.int64]) -> int:
     """Move the runs that are kept to the front, and count them. None for a line or a page."""
     largest, letters = 0, 0
     for run in range(len(runs)):
@@ -169,14 +174,14 @@ def _clean_all(
     most_runs = heights * ((widths + 1) // 2)
     runs = np.empty((most_runs.sum(), 3), np.int32)
     scratch = most_runs.max() if len(heights) else 0
-    pieces, areas = np.empty(scratch, np.int32), np.empty(scratch, np.int64)
+    pieces, areas = np.empty(scratch, np.uint64), np.empty(scratch, np.int64)
     offsets, statuses = np.zeros(len(heights) + 1, np.int64), np.empty(len(heights), np.uint8)
     for index in range(len(heights)):
         own = runs[offsets[index] :]
         count = _find_runs(words, firsts[index], heights[index], widths[index], own)
-        statuses[index] = _BLANK
-        if count:
-            _label(own[:count], pieces, areas)
+        statuses[index] = _GLYPH if count else _BLANK
+        if _link(own[:count], pieces) > 1:
+            _measure(own[:count], pieces, areas)
             count = _drop_specks(own[:count], pieces, areas)
             statuses[index] = _GLYPH if count else _CROWDED
         offsets[index + 1] = offsets[index] + count

@@ -57,9 +57,8 @@ def test_features_ignore_position_and_almost_ignore_size():
 @pytest.mark.parametrize("symbol, pieces", [("i", 2), ("Ä", 3), ("%", 3), (":", 2), ("÷", 3)])
 def test_dots_and_accents_stay_while_noise_goes(symbol, pieces):
     sharp = {"preset": "baird", "blur": 0.3, "threshold": 0.4, "size": 11, "sensitivity": 0}
-    ink = np.pad(
-        sources(symbol, ["heros-regular"], **sharp)[0].open().draw("x", 0, 1).bitmaps[0], 4
-    )
+    (source,) = sources(symbol, ["heros-regular"], jitter=0, **sharp)
+    ink = np.pad(source.open().draw("test", 0, 1).bitmaps[0], 4)
     noisy = ink.copy()
     noisy[0, 0] = noisy[-1, -2:] = 1
     kept = clean(Bitmaps.of([noisy])).bitmap(0)

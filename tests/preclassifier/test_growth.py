@@ -84,7 +84,7 @@ def test_planes_part_fresh_samples_better_than_single_features():
 
 
 def test_the_space_is_whitened_as_plain_algebra_would():
-    points, labels = blobs(5)
+    points, _ = blobs(5)
     points[:, 0] = points[:, :4].mean(axis=1)
     rows, bounds = np.arange(1000, dtype=np.int32), np.arange(0, 1001, 40)
     means, spread = plane_search._means_and_spread(points, rows, bounds)

@@ -16,6 +16,7 @@ from glyphsieve_io import InputError
 from glyphsieve_io.limits import check_limit
 
 LABEL_HEADINGS = ("symbol", "label", "letter", "class", "target")
+_SUMMARY_LABELS = ("total", "totals", "sum", "mean", "average")
 _DELIMITERS = ";\t|,"  # The comma is last because it may be a decimal mark.
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _SAMPLE_CHARACTERS = 1 << 16
@@ -26,6 +27,18 @@ _Line = tuple[int, list[str]]
 class AttributeTable(NamedTuple):
     rows: NDArray[np.float64]
     labels: list[str]  # empty if the table has no column of labels
+    columns: list[str]  # the attributes' headings in lower case; empty if it has no header
+
+    def in_order(self, columns: list[str]) -> NDArray[np.float64]:
+        """The rows, with their attributes in the order of these headings if both are known."""
+        if not columns or not self.columns or columns == self.columns:
+            return self.rows
+        if sorted(set(columns)) != sorted(self.columns):
+            raise InputError(
+                f"The headings are not those that were trained on ({', '.join(columns)[:200]}). "
+                "Use those, or leave the header out."
+            )
+        return self.rows[:, [self.columns.index(name) for name in columns]]
 
 
 def parse_attribute_table(text: str, attributes: int | None = None) -> AttributeTable:
@@ -57,7 +70,10 @@ def parse_attribute_table(text: str, attributes: int | None = None) -> Attribute
         if label_column is not None:
             labels.append(_label(cells.pop(label_column), number))
         rows.append([_number(cell, delimiter, number) for cell in cells])
-    return AttributeTable(attribute_rows(rows), labels)
+    if labels and labels[-1].lower() in _SUMMARY_LABELS and labels.count(labels[-1]) == 1:
+        raise InputError(f"Line {lines[-1][0]} is a row of totals, and no glyph. Remove it.")
+    columns = [name for index, name in enumerate(header) if index != label_column]
+    return AttributeTable(attribute_rows(rows), labels, columns)
 
 
 def _delimiter(text: str) -> str:

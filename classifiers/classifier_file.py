@@ -23,6 +23,7 @@ class Record(BaseModel):
     examples: int = Field(default=0, description="The number of glyphs given to learn from.")
     tree: str | None = Field(default=None, description="The tree whose classes it learned, if any.")
     dataset: str | None = Field(default=None, description="The dataset that it learned, if any.")
+    columns: list[str] = Field(default=[], description="The headings of its attributes, if any.")
     evaluation: Evaluation | None = Field(
         default=None, description="On glyphs that it did not learn from."
     )

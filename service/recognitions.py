@@ -24,5 +24,5 @@ def recognize_files(
 
 def recognize_table(classifier: Classifier, text: str) -> list[Recognition]:
     """The answer for each row of a CSV of attributes. A column of labels is passed over."""
-    attributes = int(classifier.model.findings().get("attributes", 0))
-    return classifier.recognize_attributes(parse_attribute_table(text, attributes).rows)
+    table = parse_attribute_table(text, int(classifier.model.findings().get("attributes", 0)))
+    return classifier.recognize_attributes(table.in_order(classifier.record.columns))

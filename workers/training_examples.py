@@ -34,6 +34,7 @@ class TrainingSet:
     held_out: Examples
     uses: Sequence[str] = ()  # the stored items that must stay until the job ends
     warnings: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)  # the headings of a table of attributes
 
 
 def training_set(request: TrainingRequest, store: Store) -> TrainingSet:
@@ -69,7 +70,9 @@ def _from_attributes(request: TrainingRequest, text: str) -> TrainingSet:
     whole = Examples.of_attributes(table.rows, table.labels)
     examples, held_out = whole.split(request.holdout, request.settings.seed)
     learned = {whole.classes[label].symbol for label in set(examples.labels.tolist())}
-    return TrainingSet(examples, held_out, warnings=_unlearned(set(table.labels) - learned))
+    return TrainingSet(
+        examples, held_out, (), _unlearned(set(table.labels) - learned), table.columns
+    )
 
 
 def sources_of_tree(tree: Tree) -> dict[str, Any]:

@@ -58,7 +58,8 @@ def _train(context: Context) -> Publish:
     trained = classifiers.train(
         found.examples, request.settings, context.advance, held_out=found.held_out
     )
-    record = trained.record.model_copy(update={"tree": request.tree, "dataset": request.dataset})
+    origin = {"tree": request.tree, "dataset": request.dataset, "columns": found.columns}
+    record = trained.record.model_copy(update=origin)
     classifier = classifiers.Classifier(trained.model, trained.settings, trained.classes, record)
     context.advance(1, classes_done=len(found.examples.classes))
     return Publish(

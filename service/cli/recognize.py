@@ -27,7 +27,8 @@ TreeFile = Annotated[
 def recognize(
     classifier_file: ClassifierFile,
     images: Annotated[
-        list[Path] | None, Argument(metavar="IMAGE...", help="One glyph in each file.")
+        list[Path] | None,
+        Argument(metavar="IMAGE...", help="One glyph in each file, or a folder of such files."),
     ] = None,
     tree_file: TreeFile = None,
     same_size: Annotated[
@@ -44,10 +45,10 @@ def recognize(
 
     \b
     Example:
-      glyphsieve recognize bayes.npz glyphs/*.png --tree tree.npz --same-size
+      glyphsieve recognize bayes.npz glyphs/ --tree tree.npz --same-size
     """
     from glyphsieve_io import InputError, decode_text
-    from service.cli.inputs import read_file
+    from service.cli.inputs import image_paths, read_file
     from service.recognitions import recognize_files, recognize_table
     from service.validation import blaming
 
@@ -61,9 +62,10 @@ def recognize(
         _print("row", list(range(1, len(answers) + 1)), answers, as_json)
     elif images:
         tree = read_tree(tree_file) if tree_file else None
-        files = ((str(path), read_file(path)) for path in images)
+        paths = image_paths(images)
+        files = ((path, read_file(Path(path))) for path in paths)
         answers = recognize_files(classifier, files, tree, polarity, same_size)
-        _print("file", [str(path) for path in images], answers, as_json)
+        _print("file", paths, answers, as_json)
 
 
 def rules(classifier_file: ClassifierFile, as_json: options.Json = False) -> None:

@@ -32,6 +32,13 @@ def test_rows_to_recognise_need_no_label(text):
     assert (table.rows.tolist(), table.labels) == (ROWS, [])
 
 
+def test_columns_are_matched_by_their_headings():
+    table = parse_attribute_table("Y,label,x\n8.5,T,2\n300,7,-1\n4,À,0")
+    assert table.in_order(["x", "y"]).tolist() == ROWS
+    with pytest.raises(InputError, match="x, z"):
+        table.in_order(["x", "z"])
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -44,6 +51,7 @@ def test_rows_to_recognise_need_no_label(text):
         ("1,2,a\n3,4,b\n", "heading"),
         ("a,1,2\n,1,2\n", "Line 2: The label"),
         ("a,1e999\nb,1\n", "finite"),
+        ("a,1\nb,2\nTotal,3\n", "Line 3 is a row of totals"),
         ("1\n2\n", "table of finite numbers"),
     ],
 )

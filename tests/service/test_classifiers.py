@@ -117,7 +117,7 @@ def test_a_table_is_learned_listed_used_and_deleted(api, client):
     assert summary.id in [each["id"] for each in api.get("/v1/classifiers").json()["classifiers"]]
 
     path = f"/v1/classifiers/{summary.id}"
-    answer = api.post(f"{path}/recognize-attributes", json={"attributes": "9,8\n1,9"})
+    answer = api.post(f"{path}/recognize-attributes", json={"attributes": "height,width\n8,9\n9,1"})
     assert [(r["symbol"], r["runner_up"]) for r in answer.json()["results"]] == [
         ("O", "I"),
         ("I", "O"),

@@ -14,10 +14,6 @@ from glyphsieve_io.zips import open_zip
 #: Each file's path, and how to read it. No file outside this view is ever opened.
 Files = dict[PurePosixPath, Callable[[], bytes]]
 
-IMAGE_SUFFIXES = (
-    *(".tif", ".tiff", ".png", ".pbm", ".pgm", ".ppm", ".pnm", ".bmp"),
-    *(".gif", ".webp", ".jp2", ".jpg", ".jpeg"),
-)
 _LITTER = ("__macosx", "thumbs.db", "desktop.ini")
 _UTF8_FLAG = 0x800
 

@@ -12,9 +12,10 @@ import numpy as np
 from defect_model.bitmaps import binarize
 from defect_model.datasets.collector import Collector, naming
 from defect_model.datasets.dataset import tidy_label
-from defect_model.datasets.files import IMAGE_SUFFIXES, Files, path_of, with_suffix
+from defect_model.datasets.files import Files, path_of, with_suffix
 from defect_model.datasets.label_table import parse_label_table
 from glyphsieve_io import InputError, decode_image, decode_text
+from glyphsieve_io.images import IMAGE_SUFFIXES
 
 _TEST = "test"
 _SPLITS = ("train", "val", "valid", "validation", _TEST)

@@ -11,12 +11,15 @@ from PIL import Image
 
 from defect_model.datasets.boxes import Box, parse_boxes
 from defect_model.datasets.collector import Collector, naming
-from defect_model.datasets.files import IMAGE_SUFFIXES, Files, with_suffix
+from defect_model.datasets.files import Files, with_suffix
 from glyphsieve_io import InputError, decode_image, decode_text, to_grey
 from glyphsieve_io.errors import blaming_input
+from glyphsieve_io.images import IMAGE_SUFFIXES
 
 Grey = NDArray[np.uint8]
 
+#: Of several images with the name of a box file, a TIFF comes before what may be its preview.
+PAGE_SUFFIXES = tuple(dict.fromkeys((".tif", ".tiff", *IMAGE_SUFFIXES)))
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 # Box editors let a box stray this far over the edge. Further, and the image is the wrong one.
 _OVERHANG = 4
@@ -27,7 +30,7 @@ _POLARITY_STEP = 4
 def read_pairs(files: Files, collector: Collector) -> set[PurePosixPath]:
     """Read every box file with the image of its name, and return the files that were used."""
     images: dict[str, PurePosixPath] = {}
-    for suffix in IMAGE_SUFFIXES:  # A TIFF comes before a preview in JPEG.
+    for suffix in PAGE_SUFFIXES:
         for path in with_suffix(files, suffix):
             images.setdefault(str(path.with_suffix("")), path)
     used = set()

@@ -9,7 +9,6 @@ from defect_model.bitmaps import Polarity
 from defect_model.datasets.collector import Collector, naming
 from defect_model.datasets.dataset import Dataset
 from defect_model.datasets.files import (
-    IMAGE_SUFFIXES,
     Files,
     archive_files,
     folder_files,
@@ -19,8 +18,9 @@ from defect_model.datasets.files import (
 )
 from defect_model.datasets.image_folders import read_label_folders, read_table
 from defect_model.datasets.npz import read_npz_dataset
-from defect_model.datasets.pages import read_pairs
+from defect_model.datasets.pages import PAGE_SUFFIXES, read_pairs
 from glyphsieve_io import InputError
+from glyphsieve_io.images import IMAGE_SUFFIXES
 
 _TABLE_SUFFIXES = (".csv", ".tsv")
 _ARCHIVE_SUFFIXES = (".zip", ".npz")
@@ -81,7 +81,7 @@ def _partners(path: Path) -> list[Path]:
     """The other file of a box pair, if it is there."""
     if path.suffix.lower() not in (".box", *IMAGE_SUFFIXES):
         return []
-    wanted = IMAGE_SUFFIXES if path.suffix.lower() == ".box" else (".box",)
+    wanted = PAGE_SUFFIXES if path.suffix.lower() == ".box" else (".box",)
     spellings = (path.with_suffix(case(end)) for end in wanted for case in (str.lower, str.upper))
     return [partner for partner in spellings if partner.is_file()][:1]
 

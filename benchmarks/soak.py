@@ -52,7 +52,6 @@ class Soak:
 
     def run_job(self, victim: str) -> Kill | None:
         """One job with one kill, in a random stage. None if that came too late to hit a task."""
-        setbacks = self.served.store.health.totals().setbacks
         job_id = self.served.client.submit(REQUEST).id
         kill = self._strike(job_id, victim, self.rng.choice(STAGES))
         job = self.served.client.wait(job_id, timeout_seconds=GIVE_UP_SECONDS)
@@ -63,8 +62,7 @@ class Soak:
             self.faults.append(f"job {job_id} made another tree after {kill}")
         if self.redis.exists(keys.tasks(job_id), keys.scratch(job_id), keys.uses(job_id)):
             self.faults.append(f"job {job_id} left scratch keys")
-        hit = victim == "redis" or self.served.store.health.totals().setbacks != setbacks
-        return kill if hit else None
+        return kill
 
     def _take_tree(self, tree_id: str | None) -> bytes:
         """Deleted, so that the next job has to publish it anew."""
@@ -88,6 +86,10 @@ class Soak:
         if not self._kill(victim, task["holder"]):
             return None
         not_before = (killed_at if victim == "serve" else time.time()) + IN_FLIGHT_SECONDS
+        # A task that ended first was not hit. But one that outlives Redis may be done by now.
+        still_open = (each["index"] for each in self._open_tasks(job_id, stage))
+        if victim != "redis" and task["index"] not in still_open:
+            return None
         while self._is_stalled(job_id, stage, task["index"], not_before):
             if time.time() > killed_at + GIVE_UP_SECONDS:
                 raise TimeoutError(f"job {job_id} never resumed after the {victim} was killed")

@@ -1,6 +1,7 @@
 """The life of a worker process: wait for Redis, work, and begin again after an outage."""
 
 import contextlib
+import logging
 import os
 import time
 from collections.abc import Callable, Mapping
@@ -22,6 +23,8 @@ def work(
     redis_url: str, kinds: Mapping[str, JobKind], on_ready: Callable[[], None] = lambda: None
 ) -> None:
     """Run tasks until SIGINT or SIGTERM, through any outage of Redis."""
+    # It would report a killed worker's ticket as a failed job, long after the task was redone.
+    logging.getLogger("rq.registry").setLevel(logging.ERROR)
     _wait_for_redis(redis_url)
     log.info("loading kernels; the first time, they are compiled, which takes a minute or two")
     for kind in kinds.values():

@@ -1,7 +1,6 @@
 """The CSV file that gives each exported image its label and its drawn parameters."""
 
 import csv
-import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from typing import IO
@@ -22,4 +21,4 @@ def write_table(rows: Iterable[Row], name: str, create: Create) -> None:
             writer.writerow(row.values())
         table.seek(0)
         with create(name) as file:
-            shutil.copyfileobj(table.buffer, file)
+            file.writelines(line.encode() for line in table)

@@ -23,6 +23,7 @@ FEW_FILES = "import resource; resource.setrlimit(resource.RLIMIT_NOFILE, (256, 2
 PROGRAM = [sys.executable, "-c", FEW_FILES + "from service.cli import main; main()"]
 # The threads that Starlette shares among all routes.
 SERVER_THREADS = 40
+QUICK = only(size=10.0).resolved()
 
 
 def test_every_face_of_every_packaging_is_usable_and_the_right_one(door):
@@ -71,6 +72,8 @@ def many_fonts():
 
 def test_600_font_files_need_few_file_descriptors(many_fonts, tmp_path):
     words = ["generate", "--alphabet", "I", "--out", "out", "--format", "npz", "--json"]
+    (tmp_path / "defects.json").write_text(json.dumps(QUICK))
+    words += ["--defects", "defects.json"]
     for number, data in enumerate(many_fonts):
         (tmp_path / f"{number}.ttf").write_bytes(data)
         words += ["--font", f"{number}.ttf"]
@@ -83,7 +86,9 @@ def test_a_server_with_few_file_descriptors_takes_600_faces(many_fonts, idle_red
         try:
             url = json.loads(server.stdout.readline())["url"]
             with httpx.Client(base_url=url, timeout=120, trust_env=False) as api:
-                found = Http(api, None).generate("I", [builders.collection(*many_fonts)])
+                found = Http(api, None).generate(
+                    "I", [builders.collection(*many_fonts)], defects=QUICK
+                )
         finally:
             server.terminate()
     assert len({row["font"] for row in found.rows}) == 600

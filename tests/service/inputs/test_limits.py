@@ -3,7 +3,6 @@
 import json
 import socket
 from dataclasses import fields
-from pathlib import Path
 
 import pytest
 
@@ -106,5 +105,5 @@ def test_a_full_queue_takes_no_more(idle_api):
 
 @pytest.mark.parametrize("limit", fields(Limits), ids=lambda limit: limit.name)
 def test_the_manual_states_each_limit(limit):
-    manual = Path(ROOT, "docs", "inputs.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "inputs.md").read_text(encoding="utf-8")
     assert f"| `GLYPHSIEVE_{limit.name.upper()}` | {limit.default:,} |" in manual

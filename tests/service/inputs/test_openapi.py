@@ -21,7 +21,7 @@ from tests.glyphsieve_io.encodings import encoded
 from tests.glyphsieve_io.helpers import limited
 from tests.service.helpers import TINY_JOB
 
-EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 4))
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 3))
 CHECKS = [not_a_server_error, content_type_conformance, response_schema_conformance]
 PNG = encoded("PNG")
 

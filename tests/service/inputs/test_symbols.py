@@ -99,10 +99,10 @@ def test_empty_images_are_kept_and_reported(door, changes):
 
 
 def test_a_class_of_empty_images_ends_and_the_certificate_says_how_they_count(door):
-    defects = perfect(size=60.0, blur=3.0, threshold=0.7, kerning={"uniform": [0, 1]})
-    tree = door.build(job(fonts=["heros-bold"], alphabet="·HM", defects=defects | {"size": 45.0}))
-    stop, *letters = tree.class_reports()
-    assert stop.unreadable > 0 and not any(letter.unreadable for letter in letters)
+    defects = perfect(size=45.0, blur=3.0, threshold=0.7, kerning={"uniform": [0, 1]})
+    tree = door.build(job(fonts=["heros-bold"], alphabet="·HM", defects=defects))
+    dot, *letters = tree.class_reports()
+    assert dot.unreadable > 0 and not any(letter.unreadable for letter in letters)
     assert re.search("blank|unreadable|empty", tree.summary().certificate.statement)
 
 

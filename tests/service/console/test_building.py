@@ -34,7 +34,7 @@ MARKUP = "<img src=x onerror=alert(1)>"
 
 def test_from_a_new_job_to_a_lookup(visit, api):
     page = visit(api)
-    page.get_by_label("TeX Gyre Heros Regular").uncheck()
+    page.get_by_label("TeX Gyre Heros Regular").first.uncheck()  # an upload may share the name
     page.get_by_label("Symbols").fill("<&ox")
     page.get_by_label("Target error").fill("2")
     expect(card(page, "Estimate").get_by_role("definition").first).to_have_text("4")

@@ -7,7 +7,7 @@ const UNREACHABLE =
   "The service cannot be reached. Check that `glyphsieve serve` is running, then try again.";
 
 /** `status` is undefined if there was no answer. */
-export class ApiError extends Error {
+class ApiError extends Error {
   constructor(detail, status) {
     super(detail);
     this.status = status;

@@ -2,20 +2,22 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+RUNNABLE := $(VENV)/.runnable
 INSTALLED := $(VENV)/.installed
+PIP := $(BIN)/pip install --quiet --no-compile
 UV_VERSION := 0.13.15
 LOCK := $(BIN)/uv pip compile pyproject.toml --universal --python-version 3.11 \
 	--quiet --no-header --no-annotate $(LOCK_FLAGS)
 
 .DEFAULT_GOAL := help
-.PHONY: help install demo test lint format lock
+.PHONY: help install demo test lint format lock bench
 
 help: ## List the targets
 	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile
 
 install: $(INSTALLED) ## Install the pinned dependencies and glyphsieve into .venv
 
-demo: $(INSTALLED) ## Build a certified tree through the service and look up some glyphs
+demo: $(RUNNABLE) ## Build a certified tree through the service and look up some glyphs
 	$(BIN)/python examples/demo.py
 
 test: $(INSTALLED) ## Run the tests
@@ -31,6 +33,27 @@ format: $(INSTALLED) ## Format the code
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
+# See docs/benchmarks.md. The peers are not pinned, so they get an environment of their own.
+KANJI_FONTS ?= $(wildcard /usr/share/fonts/opentype/ipafont-*/ipa[gm].ttf)
+OUT ?= build/benchmarks
+BENCH := $(OUT)/venv/bin/python -m benchmarks
+TREE := $(OUT)/baird-mallows.npz
+
+bench: ## Run the benchmarks, for about 40 minutes: make bench DATA=folder
+	@test -d "$(DATA)" || { echo "Name the data folder: make bench DATA=folder"; exit 2; }
+	$(PYTHON) -m venv $(OUT)/venv
+	$(OUT)/venv/bin/pip install --quiet --constraint requirements.txt --editable '.[bench]'
+	$(BENCH).jobs latin "$(DATA)" --out $(OUT)
+	$(if $(KANJI_FONTS),$(BENCH).jobs kanji $(KANJI_FONTS),@echo "Kanji are left out: set KANJI_FONTS.")
+	$(BENCH).rule_curves $(TREE) docs/images/rules.png
+	$(BENCH).conformal "$(DATA)"
+	$(BENCH).generator $(TREE)
+	$(BENCH).growth
+	$(BENCH).scaling
+	$(BENCH).lookup $(TREE)
+	$(BENCH).recognition $(TREE) "$(DATA)"
+	$(BENCH).real_glyphs "$(DATA)"
+
 lock: | $(BIN)/pip ## Pin the dependencies again; LOCK_FLAGS=--upgrade takes new releases
 	$(BIN)/pip install --quiet uv==$(UV_VERSION)
 	$(LOCK) --output-file requirements.txt
@@ -42,6 +65,12 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 # Byte-compiling everything would double the install; Python compiles what is used on first import.
-$(INSTALLED): pyproject.toml requirements-dev.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --no-compile --requirement requirements-dev.txt --editable .
+$(RUNNABLE): pyproject.toml requirements.txt | $(BIN)/pip
+	$(PIP) --requirement requirements.txt --editable .
+	@echo "Compiling the kernels, once."
+	@$(BIN)/python -c 'from preclassifier.building import warm_up; warm_up()'
+	@touch $@
+
+$(INSTALLED): $(RUNNABLE) requirements-dev.txt
+	$(PIP) --requirement requirements-dev.txt
 	@touch $@

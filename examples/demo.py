@@ -22,9 +22,7 @@ SYMBOLS_SHOWN = 20
 
 
 def main() -> None:
-    print(
-        "Starting Redis, the workers and the API. The first run compiles the kernels.", flush=True
-    )
+    print("Starting Redis, the workers and the API.", flush=True)
     with private_service() as url, Client(url) as client:
         print(f"\nPOST /v1/jobs: ASCII in {len(FONTS)} typefaces, at most 1% error", flush=True)
         job = follow(client, client.submit(JOB))

@@ -1,6 +1,6 @@
 """Population with two workers against one, and what each shard costs the durable embedded Redis.
 
-python -m benchmarks.scaling [--fonts 4]
+python -m benchmarks.scaling [--fonts 8]
 """
 
 import argparse
@@ -84,7 +84,8 @@ def print_capacity(run: Population, workers: int) -> None:
         f"{busy * 1e3:.1f} ms with its waits for the disk."
     )
     print(
-        f"At {HEADROOM:.0%} busy, one Redis feeds about {HEADROOM * seconds / busy:.0f} workers "
+        f"At {HEADROOM:.0%} busy, one Redis feeds {HEADROOM * seconds / busy:.0f} workers or more, as "
+        "writes that arrive together share one flush "
         f"({HEADROOM * seconds * 1e6 / shard['cpu_microseconds']:.0f} by CPU alone; "
         f"{HEADROOM * GIGABIT_BYTES * seconds / shard['bytes']:.0f} by a gigabit link)."
     )
@@ -92,7 +93,7 @@ def print_capacity(run: Population, workers: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("--fonts", type=int, default=4, help="faces, of 94 classes each")
+    parser.add_argument("--fonts", type=int, default=8, help="faces, of 94 classes each")
     fonts = parser.parse_args().fonts
     runs = {workers: populate(workers, fonts) for workers in (1, 2)}
     if runs[1].tree_id != runs[2].tree_id:

@@ -10,8 +10,9 @@ from workers.store import Store
 from workers.store.job_record import WORK_PER_TASK
 from workers.store.tasks import Continue, Publish, Task
 
-# Often enough for a smooth progress bar and a prompt cancel; a durable write costs about 1 ms.
-_REPORT_SECONDS = 0.25
+# Often enough for a lively progress bar. Each report is a durable write, and these are most of
+# what a worker costs Redis.
+_REPORT_SECONDS = 0.5
 
 
 class Abandoned(Exception):

@@ -1,5 +1,6 @@
 """Baird and Mallows' main classifier, trained on generated glyphs alone and run on real scans."""
 
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from benchmarks.papers.bench import Bench, Row, examples_of
 from classifiers import Classifier, Examples, evaluate, train
-from classifiers.bayes import Bayes
+from classifiers.bayes import Bayes, BayesSettings
 from defect_model.datasets import Dataset, load_dataset
 from fonts import bundled_face
 from preclassifier import Tree
@@ -43,16 +44,29 @@ def same_size_error(
 
 
 def rows(bench: Bench) -> Iterator[Row]:
-    classifier = train(generated_examples(SourceRequest()))
     books = ascii_glyphs(bench.dataset("old_books"))
-    books = books.take(~books.repeats & np.isin(books.groups.astype("U1"), REPORTED_BOOKS))
-    for name, pages in (
-        ("Three scanned pages", scanned_pages(bench.data)),
-        ("Old books f to j", [books.take(books.groups == g) for g in np.unique(books.groups)]),
+    is_reported = np.isin(books.groups.astype("U1"), REPORTED_BOOKS)
+    reported = books.take(is_reported & ~books.repeats)
+    scans = {
+        "Three scanned pages": scanned_pages(bench.data),
+        "Old books f to j": [
+            reported.take(reported.groups == g) for g in np.unique(reported.groups)
+        ],
+    }
+    for method, frequencies in (
+        ("Bayes, 3,880 generated classes", None),
+        (
+            "The same, with `frequencies` of books a to e",
+            Counter(books.labels[~is_reported].tolist()),
+        ),
     ):
-        found = evaluate(classifier, examples_of(Dataset.joined(pages)))
-        note = f"{same_size_error(classifier, pages):.2%} with `same_size`"
-        yield Row(f"Bayes, {len(classifier.classes):,} generated classes", name, found, "", note)
+        classifier = train(
+            generated_examples(SourceRequest()), BayesSettings(frequencies=frequencies)
+        )
+        for name, pages in scans.items():
+            found = evaluate(classifier, examples_of(Dataset.joined(pages)))
+            note = f"{same_size_error(classifier, pages):.2%} with `same_size`"
+            yield Row(method, name, found, "", note)
     mnist = bench.dataset("mnist")
     digits = train(examples_of(mnist, ~mnist.is_test))
     yield Row("Bayes", "MNIST", evaluate(digits, examples_of(mnist, mnist.is_test)))

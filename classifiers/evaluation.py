@@ -26,7 +26,7 @@ class Evaluation(BaseModel):
         description="Share of the least confident answers to set aside for 1% error on the rest."
     )
     seconds_per_glyph: float | None = Field(
-        default=None, description="From image to answer. Left out of stored recognisers."
+        default=None, description="CPU time from image to answer. Null in a stored recogniser."
     )
 
 
@@ -51,14 +51,14 @@ def measure(
 def rank_all(
     rank: Callable[[Batch], Ranking], examples: Examples, progress: Progress = no_progress
 ) -> tuple[Ranking, float]:
-    """The answers for all the examples, and the seconds that they took."""
+    """The answers for all the examples, and the CPU seconds that they took."""
     if not len(examples):
         raise InputError("There are no glyphs to measure on. Give at least one.")
     rankings, seconds, done = [], 0.0, 0
     for batch in examples.batches():
-        started = time.perf_counter()
+        started = time.process_time()
         rankings.append(rank(batch))
-        seconds += time.perf_counter() - started
+        seconds += time.process_time() - started
         done += len(batch)
         progress(done / len(examples))
     return Ranking(*map(np.concatenate, zip(*rankings, strict=True))), seconds

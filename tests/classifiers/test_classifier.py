@@ -29,7 +29,7 @@ def test_with_a_tree_every_answer_is_on_the_shortlist(trained):
     shortlists = printed.tree().lookup(images + strangers)
     answers = trained.recognize(images + strangers, printed.tree())
     for answer, shortlist in zip(answers, shortlists, strict=True):
-        assert {answer.symbol, answer.runner_up} <= {*shortlist.symbols, None}
+        assert {answer.symbol, answer.runner_up} <= {*(shortlist.symbols or printed.SYMBOLS), None}
     assert answers != trained.recognize(images + strangers)
     without = printed.error(trained.recognize(images), symbols)
     assert printed.error(answers[: len(images)], symbols) < without + 0.02

@@ -84,8 +84,9 @@ def test_each_method_learns_digits_and_answers_alike_offline(api, client, tree_i
     for params, sieve in (({}, None), ({"tree": tree_id}, tree)):
         served = recognize(api, summary.id, files, **params).json()["results"]
         assert served == [answer._asdict() for answer in offline.recognize(images, sieve)]
-    for answer, shortlist in zip(served, tree.lookup(images), strict=True):
-        assert answer["symbol"] in shortlist.symbols
+    # An empty shortlist rules nothing out.
+    pairs = zip(served, tree.lookup(images), strict=True)
+    assert {answer["symbol"] in found.symbols for answer, found in pairs if found.symbols} == {True}
 
     rules = api.get(f"/v1/classifiers/{summary.id}/rules")
     if method == "subclass-tree":

@@ -84,8 +84,8 @@ def print_capacity(run: Population, workers: int) -> None:
         f"{busy * 1e3:.1f} ms with its waits for the disk."
     )
     print(
-        f"At {HEADROOM:.0%} busy, one Redis feeds {HEADROOM * seconds / busy:.0f} workers or more, as "
-        "writes that arrive together share one flush "
+        f"At {HEADROOM:.0%} busy, one Redis feeds {HEADROOM * seconds / busy:.0f} workers "
+        "or more, as writes that arrive together share one flush "
         f"({HEADROOM * seconds * 1e6 / shard['cpu_microseconds']:.0f} by CPU alone; "
         f"{HEADROOM * GIGABIT_BYTES * seconds / shard['bytes']:.0f} by a gigabit link)."
     )

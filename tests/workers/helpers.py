@@ -35,7 +35,9 @@ def stack_of(worker_module):
     with launch(workers=0) as stack:
         command = [sys.executable, "-m", worker_module.__name__, stack.redis_url]
         environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
-        stack.workers.append(Supervised("worker", command, environment=environment))
+        stack.workers.append(
+            Supervised("worker", command, environment=environment, output=sys.stderr)
+        )
         yield stack
 
 

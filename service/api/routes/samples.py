@@ -46,8 +46,8 @@ class SampleDownload(SampleRequest):
 
     format: Literal["sheet", "png", "zip", "box", "npz"] = Field(
         default="sheet",
-        description="`sheet`: a PNG with a row for each class. `png`: one bare image, for one class "
-        "and a count of 1. `zip`: PNGs and a metadata.csv. "
+        description="`sheet`: a PNG with a row for each class. `png`: one bare image, for one "
+        "class and a count of 1. `zip`: PNGs and a metadata.csv. "
         "`box`: an archive of Tesseract's TIFF and box pairs. `npz`: NumPy arrays.",
     )
 

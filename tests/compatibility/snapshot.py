@@ -50,6 +50,6 @@ def ask(api, request, folder):
     method, path = request.split()
     files = [("images", (file.name, file.read_bytes())) for file in glyph_files(folder)]
     answer = api.request(method, path, files=files if method == "POST" else None)
-    answer.raise_for_status()
+    assert answer.is_success, f"{request}: {answer.text}"
     is_json = answer.headers["content-type"] == "application/json"
     return answer.json() if is_json else hashlib.sha256(answer.content).hexdigest()

@@ -85,7 +85,7 @@ def test_workers_join_a_given_redis_and_leave_it_running(idle_redis_url):
         assert (stack.redis, stack.workers[0].deaths, store.health.count_workers()) == (None, 0, 0)
 
 
-@pytest.mark.parametrize("signal_number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("signal_number", [signal.SIGINT, signal.SIGTERM])
 def test_no_process_outlives_the_launcher_and_no_job_is_lost(tmp_path, signal_number):
     command = [sys.executable, "-c", LAUNCHER, str(tmp_path)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as launcher:

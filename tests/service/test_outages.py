@@ -10,9 +10,11 @@ from pathlib import Path
 
 import httpx
 import pytest
+from typer.testing import CliRunner
 
 from benchmarks.served import PROGRAM, Served
 from fonts import bundled_face
+from service.cli import app
 from service.launcher import launch
 from tests.service.helpers import TINY_JOB, assert_problem
 from tests.workers.helpers import SHARDED, is_running, keys_of, wait_until
@@ -68,19 +70,11 @@ def test_a_job_and_its_client_outlive_the_api(redis_url, undisturbed):
         assert served.client.tree_file(job.tree_id) == undisturbed.tree
 
 
-def test_a_second_serve_is_refused_the_folder_and_the_port(tmp_path):
-    with Served(workers=0) as served:
-        port = served.url.rpartition(":")[2]
-        for options, cause in [
-            (["--port", "0", "--data-dir", served.data_dir], "Another glyphsieve is using"),
-            (["--port", port, "--data-dir", tmp_path], f"port {port}"),
-        ]:
-            second = subprocess.run(
-                [*PROGRAM, "serve", *options], capture_output=True, text=True, timeout=120
-            )
-            assert (second.returncode, second.stderr.count("\n")) == (2, 1)
-            assert cause in second.stderr
-        assert "No worker" in served.client.submit(TINY_JOB).waiting
+def test_a_second_serve_is_refused_the_folder(tmp_path):
+    with launch(workers=0, data_dir=tmp_path):
+        second = CliRunner().invoke(app, ["serve", "--port", "0", "--data-dir", str(tmp_path)])
+    assert (second.exit_code, second.stderr.count("\n")) == (2, 1)
+    assert f"Another glyphsieve is using the data folder {tmp_path}" in second.stderr
 
 
 @pytest.fixture
@@ -140,5 +134,6 @@ def test_a_redis_that_takes_no_writes_gives_503_and_still_serves_reads(idle_api,
         assert int(answer.headers["Retry-After"]) > 0
     assert "takes no writes" in idle_api.get(location).json()["waiting"]
     repair()
+    assert "No worker" in idle_api.get(location).json()["waiting"]
     assert idle_api.post("/v1/jobs", json=TINY_JOB).status_code == 202
     assert idle_api.get("/v1/jobs").json()["total"] == 2

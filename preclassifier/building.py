@@ -34,7 +34,7 @@ __all__ = [
 # Pruning keeps rising with more leaves, but so do the samples that a class needs. So a small
 # alphabet gets several leaves for each class, and a large one gets one.
 LEAVES_PER_CLASS = 4
-SMALL_TREE_LEAVES = (64, 4096)
+SMALL_TREE_LEAVES = (256, 4096)
 SAMPLES_PER_LEAF = 128
 SAMPLES_PER_CLASS_RANGE = (32, 2048)
 MOST_GROWTH_SAMPLES = 2_000_000

@@ -43,6 +43,13 @@ def _add(total: Vector, part: NDArray[np.number], weight: float) -> None:
 
 
 @njit(cache=True, nogil=True)
+def _copy(target: NDArray[np.number], source: NDArray[np.floating]) -> None:
+    """Assigning to a slice would do, but that takes Numba seconds to compile."""
+    for i in range(len(target)):
+        target[i] = source[i]
+
+
+@njit(cache=True, nogil=True)
 def _combine(weights: Vector, rows: Matrix) -> Vector:
     """weights @ rows"""
     total = np.zeros(rows.shape[1], f32)
@@ -62,6 +69,22 @@ def _dot(a: Vector, b: Vector) -> float:
 @njit(cache=True, nogil=True)
 def _normalise(vector: Vector, length: float) -> None:
     vector *= f32(length / math.sqrt(_dot(vector, vector) + _TINY**2))
+
+
+@njit(cache=True, nogil=True)
+def _classes(
+    labels: NDArray[np.int32], radii: Vector, rows: NDArray[np.int32]
+) -> tuple[NDArray[np.intp], Vector, Vector]:
+    """For the classes in `rows`: where each begins and the last ends, its share, its radius."""
+    most, count = min(len(rows), len(radii)), 0
+    bounds, shares, own = np.zeros(most + 1, np.intp), np.empty(most, f32), np.empty(most, f32)
+    for end in range(1, len(rows) + 1):
+        label = labels[rows[end - 1]]
+        if end == len(rows) or labels[rows[end]] != label:
+            shares[count], own[count] = (end - bounds[count]) / len(rows), radii[label]
+            count += 1
+            bounds[count] = end
+    return bounds[: count + 1], shares[:count], own[:count]
 
 
 @njit(cache=True, nogil=True)
@@ -101,7 +124,8 @@ def _whitening(spread: Matrix) -> Matrix:
             factor = -spread[row, pivot] / spread[pivot, pivot]
             _add(spread[row], spread[pivot], factor)
             _add(whitening[row], whitening[pivot], factor)
-        whitening[pivot] /= np.sqrt(spread[pivot, pivot])
+        finished = whitening[pivot]
+        finished /= np.sqrt(spread[pivot, pivot])
     return whitening
 
 
@@ -117,7 +141,7 @@ def _main_axes(means: Matrix, columns: Matrix, shares: Vector) -> Matrix:
             for earlier in axes[:index]:
                 _add(axis, earlier, -_dot(axis, earlier))
         _normalise(axis, 1.0)
-        axes[index] = axis
+        _copy(axes[index], axis)
     return axes
 
 
@@ -161,20 +185,17 @@ def find_normals(
 
     `radii` says, for each label, how widely that class is spread.
     """
-    own = labels[rows]
-    bounds = np.concatenate((np.zeros(1, np.intp), np.flatnonzero(own[1:] != own[:-1]) + 1))
-    radii, bounds = radii[own[bounds]], np.append(bounds, len(rows))
-    shares = ((bounds[1:] - bounds[:-1]) / len(rows)).astype(f32)
+    bounds, shares, radii = _classes(labels, radii, rows)
     radii /= f32(math.sqrt(_dot(shares, radii * radii)))
     means, spread = _means_and_spread(points, rows, bounds)
     whitening, centre = _whitening(spread), _combine(shares, means)
     transposed = whitening.T.copy()
     for mean in means:
-        mean[:] = _combine(mean - centre, transposed)
+        _copy(mean, _combine(mean - centre, transposed))
     columns = means.T.copy()
     normals = np.empty((STARTS, points.shape[1]), np.int8)
     for index, normal in enumerate(_main_axes(means, columns, shares)):
         _climb(normal, means, columns, shares, radii)
         unwhitened = _combine(normal, whitening)
-        normals[index] = np.rint(unwhitened * (127 / (np.abs(unwhitened).max() + _TINY)))
+        _copy(normals[index], np.rint(unwhitened * (127 / (np.abs(unwhitened).max() + _TINY))))
     return normals

@@ -120,7 +120,8 @@ def partition(
             goes_left = levels[row, node.feature] <= node.threshold
             rows[lefts] = right[rights] = row
             lefts, rights = lefts + goes_left, rights + (not goes_left)
-        rows[lefts:] = right[:rights]
+        for i in range(rights):
+            rows[lefts + i] = right[i]
         first, second = children[2 * index], children[2 * index + 1]
         first.start, second.end = node.start, node.end
         first.end = second.start = node.start + lefts

@@ -83,13 +83,16 @@ class Classifier:
         return cls(model, header.settings, header.classes, Record(**dict(header)))
 
     def to_bytes(self) -> bytes:
+        """The content of its .npz file."""
         return classifier_file.write(self._header, self.model)
 
     @cached_property
     def id(self) -> str:
+        """A hash of the content."""
         return classifier_file.content_id(self._header, self.model)
 
     def summary(self) -> ClassifierSummary:
+        """Its method, settings and evaluation."""
         return ClassifierSummary(
             id=self.id,
             method=self.settings.method,

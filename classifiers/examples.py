@@ -58,6 +58,7 @@ class Examples:
 
     @classmethod
     def of_dataset(cls, dataset: Dataset) -> Self:
+        """From every glyph of a dataset."""
         return cls.of_images(dataset.images(), dataset.labels)
 
     @classmethod

@@ -1,4 +1,4 @@
-"""Typefaces, alphabets, and the clean artwork of a glyph."""
+"""Typefaces, alphabets, and the clean artwork of a glyph. Internal to glyphsieve."""
 
 from fonts.alphabets import ALPHABET_PRESETS, Alphabet, parse_alphabet, preset_alphabet
 from fonts.artwork import Artwork, draw_artwork

@@ -35,7 +35,11 @@ class Shortlist:
 
 
 class Tree:
-    """An immutable preclassifier with its certificate. Get one from `preclassifier.load`."""
+    """An immutable preclassifier with its certificate. Get one from `preclassifier.load`.
+
+    The constructor, `structure`, `populations`, `contents`, `shortlist` and `structure_json` are
+    for glyphsieve's own packages, and may change.
+    """
 
     def __init__(self, structure: Structure, populations: Sequence[ClassPopulation]) -> None:
         self.structure = structure
@@ -53,14 +57,17 @@ class Tree:
         return tree
 
     def to_bytes(self) -> bytes:
+        """The content of its .npz file."""
         return tree_file.write_tree(self.structure, self.populations)
 
     @cached_property
     def id(self) -> str:
+        """A hash of the content."""
         return tree_file.tree_id(self.structure, self.populations)
 
     @property
     def certified(self) -> bool:
+        """Whether every class met its stopping rule."""
         return all(each.certified for each in self.populations)
 
     @cached_property

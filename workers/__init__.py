@@ -1,4 +1,4 @@
-"""Jobs on RQ, and their state in Redis."""
+"""Jobs on RQ, and their state in Redis. Internal: programs use the HTTP API or its client."""
 
 from workers.cores import core_count
 from workers.errors import Conflict, NotFound, QueueFull

@@ -26,10 +26,7 @@ class Booster:
     ) -> None:
         self._class_count, self._epochs, self._seed = class_count, epochs, seed
         self._random = np.random.default_rng(seed)
-        order = self._random.permutation(len(labels))
-        count = min(math.ceil(VALIDATION_SHARE * len(labels)), MAX_VALIDATION)
-        # A lone glyph has to serve for both.
-        held, rest = order[:count], order[min(count, len(order) - 1) :]
+        held, rest = _split(labels, self._random)
         self.validation = Patterns(smoothed(squares[held]), labels[held])
         self._oracle = oracle.Oracle(squares[rest], labels[rest])
 
@@ -68,3 +65,14 @@ class Booster:
         )
         _log.info("Kept %d of %d patterns, with k up to %.2f", len(patterns.labels), drawn, k_range)
         return patterns
+
+
+def _split(
+    labels: Labels, random: np.random.Generator
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Rows to validate on and rows to learn from. No class is kept wholly from learning."""
+    count = min(math.ceil(VALIDATION_SHARE * len(labels)), MAX_VALIDATION)
+    held, rest = np.split(random.permutation(len(labels)), [count])
+    is_needed = ~np.isin(labels[held], labels[rest])
+    held, rest = held[~is_needed], np.append(rest, held[is_needed])
+    return (held if len(held) else rest), rest

@@ -6,6 +6,8 @@ import pytest
 from scipy import ndimage
 
 import classifiers
+from classifiers import Examples
+from classifiers.batch import Batch
 from classifiers.networks import NetworkSettings, committee, fitting, layers, oracle, tangents
 from classifiers.networks.layers import BORDER, FIELD, SIDE, answers, error_rate
 from classifiers.pixels import normalize
@@ -121,6 +123,12 @@ def test_a_handful_of_glyphs_gives_one_network_and_always_the_same():
     assert len(one.model.networks) == 1
     assert one.to_bytes() == again.to_bytes()
     assert seen[: len(seen) // 2] == sorted(seen[: len(seen) // 2])
+
+
+def test_a_symbol_with_one_glyph_is_not_lost_to_validation():
+    images = list(shared.digit_images()[0][:4])
+    lone = classifiers.train(Examples.of_images(images, "abcd"), NetworkSettings(networks=1))
+    assert lone.rank(Batch(images)).first.tolist() == [0, 1, 2, 3]
 
 
 def test_training_without_jax_names_the_extra(monkeypatch):

@@ -1,7 +1,7 @@
 """Users' images in batches of bounded size."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from glyphsieve_io.images import to_grey
 # A batch of this size stays in the processor's cache, and memory stays flat for any number.
 BATCH_PIXELS = 1 << 19
 _RGB_CHANNELS = (3, 4)
+_GREY = np.dtype(np.uint8)
 
 
 def bilevel_batches(
@@ -34,11 +35,15 @@ def grey_batches(images: Iterable[Image | NDArray[Any]]) -> Iterator[list[NDArra
     pixels = 0
     for image in images:
         # Small grey arrays need no conversion or limit, and the checks would double their cost.
-        is_grey = isinstance(image, np.ndarray) and image.dtype.char == "B" and image.ndim == 2
-        array = cast("NDArray[np.uint8]", image)
-        grey = array if is_grey and 0 < array.size < BATCH_PIXELS else to_grey(image)
-        batch.append(grey)
-        pixels += grey.size
+        if not (
+            type(image) is np.ndarray
+            and image.dtype is _GREY
+            and image.ndim == 2
+            and 0 < image.size < BATCH_PIXELS
+        ):
+            image = to_grey(image)
+        batch.append(image)
+        pixels += image.size
         if pixels >= BATCH_PIXELS:
             yield batch
             batch, pixels = [], 0

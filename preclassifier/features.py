@@ -132,10 +132,14 @@ def _splat(runs: Runs, corners: Plane, block: Block, glyph: int) -> None:
     across = np.uint64(block.shape[1])
     down = np.uint64(SIDE) * across
     for run in range(len(runs)):
-        for x_side in range(2):
-            column, u = _split(_in_frame(runs[run, START + x_side], x, x_zoom))
-            for y_side in range(2):
-                row, v = _split(_in_frame(runs[run, Y] + y_side, y, y_zoom))
+        columns = (
+            _split(_in_frame(runs[run, START], x, x_zoom)),
+            _split(_in_frame(runs[run, END], x, x_zoom)),
+        )
+        for y_side in range(2):
+            row, v = _split(_in_frame(runs[run, Y] + y_side, y, y_zoom))
+            for x_side in range(2):
+                column, u = columns[x_side]
                 sign = 1 if x_side == y_side else -1
                 at = np.uint64(row * SIDE + column) * across + np.uint64(glyph)
                 corners[at] += sign * (STEPS - u) * (STEPS - v)
@@ -164,17 +168,18 @@ def _integrate(grid: Plane, count: int) -> None:
 def _pool(plane: Plane, rows: Zones, columns: Zones, gains: NDArray[np.int32], out: Block) -> None:
     """Write, zone by zone, the square root of a weighted sum times each glyph's gain / 256."""
     count = len(gains)
-    band, zone = np.empty(SIDE * count, i32), np.empty(count, i32)
+    # A plane is at most 1,024 and a zone's weights sum to 32, so 16 bits hold a band.
+    band, zone = np.empty(CELLS * count, np.uint16), np.empty(count, i32)
     for row in range(len(rows)):
         band[:] = 0
         for y in range(1, SIDE - 1):
             if rows[row, y]:
-                _add(band, plane[y * SIDE * count :], rows[row, y])
+                _add(band, plane[(y * SIDE + 1) * count :], rows[row, y])
         for column in range(len(columns)):
             zone[:] = 0
             for x in range(1, SIDE - 1):
                 if columns[column, x]:
-                    _add(zone, band[x * count :], columns[column, x])
+                    _add(zone, band[(x - 1) * count :], columns[column, x])
             feature = out[row * len(columns) + column]
             for i in range(count):
                 square = min(i32(i32(zone[i] * gains[i]) >> 8), i32(255 * 255))

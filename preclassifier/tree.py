@@ -82,8 +82,9 @@ class Tree:
         `polarity` is the shade of the ink. "auto" takes it as dark, unless a wholly dark border
         surrounds something light.
         """
+        known = self._shortlists.get
         return [
-            self.shortlist(leaf)
+            known(leaf) or self.shortlist(leaf)
             for batch in bilevel_batches(images, polarity)
             for leaf in self.structure.route(batch).tolist()
         ]

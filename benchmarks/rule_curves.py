@@ -60,7 +60,11 @@ def main() -> None:
             print_row(rule, f"{target:.1%}", f"{error:.2%}", f"x{pruning:.0f}", f"{samples:,.0f}")
             points.append((100 * error, pruning))
             axes.annotate(
-                f"{100 * target:g}%", points[-1], (4, -10), textcoords="offset points", size=8
+                f"{100 * target:g}%",
+                points[-1],
+                (4, -11) if rule != "ranked" else (-20, 5),
+                textcoords="offset points",
+                size=8,
             )
         axes.plot(*zip(*points, strict=True), marker=marker, label=rule)
     axes.set_xticks(ticks := [0.1, 0.2, 0.5, 1, 2, 5], [f"{tick:g}" for tick in ticks])

@@ -21,7 +21,7 @@ demo: $(RUNNABLE) ## Build a certified tree through the service and look up some
 	$(BIN)/python examples/demo.py
 
 test: $(INSTALLED) ## Run the tests
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: $(INSTALLED) ## Check style, formatting, types and import rules
 	$(BIN)/ruff check .
@@ -39,7 +39,7 @@ OUT ?= build/benchmarks
 BENCH := $(OUT)/venv/bin/python -m benchmarks
 TREE := $(OUT)/baird-mallows.npz
 
-bench: ## Run the benchmarks, for about 40 minutes: make bench DATA=folder
+bench: ## Run the benchmarks, for about 45 minutes: make bench DATA=folder
 	@test -d "$(DATA)" || { echo "Name the data folder: make bench DATA=folder"; exit 2; }
 	$(PYTHON) -m venv $(OUT)/venv
 	$(OUT)/venv/bin/pip install --quiet --constraint requirements.txt --editable '.[bench]'

@@ -7,7 +7,7 @@ from preclassifier.rules.runs import RunLengths, RunRule
 
 # The bet is that the error is this share of the target. Any share under 1 is valid.
 BET = 0.4
-_MEAN_RUN = 0.1
+_MEAN_RUN = 0.045
 
 
 class Martingale(RunRule):

@@ -8,8 +8,8 @@ from tests.service.console.helpers import card, choose_files, confirm, drafted, 
 
 
 def test_from_an_upload_to_the_misses_and_a_calibrated_job(visit, api, tree_id):
-    glyphs = scanned("0237x", 40)
-    labels = ["1" if label == "x" else label for label in glyphs.labels.tolist()]
+    glyphs = scanned("02378", 40)
+    labels = ["1" if label == "8" else label for label in glyphs.labels.tolist()]
     mislabelled = Dataset.of(list(glyphs.images()), labels)
     page = visit(api, f"#/scans?tree={tree_id}")
     choose_files(page, "Choose files", {"<b>book.npz": dataset_to_bytes(mislabelled)})

@@ -14,7 +14,7 @@ _FIXED_SECONDS = 1.0
 
 
 class Estimate(BaseModel):
-    """Usually within a factor of two, and more often high than low. Harsh defects and look-alike classes cost more."""
+    """Usually within a factor of two, and on the high side. Harsh defects cost more."""
 
     classes: int
     leaves: int = Field(description="At most. Growth ends sooner if every leaf holds one class.")

@@ -1,8 +1,7 @@
 """Published trees."""
 
-from preclassifier.summary import TreeSummary
-
 from preclassifier import Tree
+from preclassifier.summary import TreeSummary
 from workers.store.shelf import Shelf
 
 

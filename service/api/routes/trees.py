@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Request, Response, status
 from fastapi.responses import JSONResponse
-from preclassifier.summary import ClassReport, TreeSummary
 from pydantic import BaseModel, ConfigDict, Field
 
 from glyphsieve_io.limits import check_limit
 from preclassifier import merge
+from preclassifier.summary import ClassReport, TreeSummary
 from service.api.bodies import JsonRoute
 from service.api.downloads import attachment, binary_content
 from service.api.parameters import Page, Paging, TheStore

@@ -61,7 +61,8 @@ class _Grower:
         self._levels, self._labels = np.ascontiguousarray(levels), labels.astype(np.int32)
         self._order = np.argsort(self._labels, kind="stable").astype(np.int32)
         self._xlogx = splits.xlogx_table(len(labels))
-        self._prepare, self._level_count = preparation or (None, int(levels.max()) + 1)
+        self._prepare = preparation[0] if preparation else None
+        self._level_count = preparation[1] if preparation else int(levels.max()) + 1
         self._pool, self._chunks = pool, threads * _CHUNKS_PER_THREAD
         self._all: list[Candidate] = []
         self._first_child: dict[int, int] = {}

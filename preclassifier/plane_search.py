@@ -33,7 +33,8 @@ _TINY = 1e-12
 
 f32 = np.float32
 Points = NDArray[np.uint8]  # samples x projections
-Vector = Matrix = NDArray[np.float32]
+Vector = NDArray[np.float32]
+Matrix = NDArray[np.float32]
 
 
 @njit(cache=True, nogil=True, inline="always")

@@ -98,6 +98,6 @@ def _apply(
         for feature in range(FEATURE_COUNT):
             row[feature] = rows[index, feature]
         for projection in range(len(weights)):
-            total = _dot(weights[projection], row)  # type: ignore[call-arg]
+            total: int = _dot(weights[projection], row)  # type: ignore[call-arg]
             points[index, projection] = min(max(total + biases[projection] >> SHIFT, 0), 255)
     return points

@@ -138,4 +138,4 @@ def test_the_reference_describes_every_operation_and_sends_one(visit, api):
     one_font = operations.filter(has_text="GET/v1/fonts/{font_id}")
     one_font.get_by_label("font_id").fill("termes-bold")
     press(one_font, "Send")
-    expect(one_font.get_by_role("status")).to_contain_text('"style": "Bold"')
+    expect(one_font.get_by_role("status").first).to_contain_text('"style": "Bold"')

@@ -5,11 +5,10 @@ from pathlib import Path
 import numpy as np
 
 import preclassifier
-from benchmarks.papers.bayes import scanned_pages
+from benchmarks.papers.bayes import REPORTED_BOOKS, scanned_pages
 from defect_model.datasets import Dataset, read_npz_dataset
 
 # Presets were developed on the first half of each page, and on books a to e.
-REPORTED_BOOKS = list("fghij")
 SCAN_HEADINGS = ("Pages", "Pages, second halves", "Books f to j")
 
 

@@ -1,16 +1,15 @@
 """Looking up image files in a tree, for the lookup route and the lookup command alike."""
 
 from collections.abc import Iterable, Iterator
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from defect_model.bitmaps import Polarity
 from glyphsieve_io.images import decode_image
 from preclassifier import Shortlist, Tree
 from service.validation import blaming
 
-Polarity = Literal["auto", "dark", "light"]
 #: A name for messages and the content, as from a disk or as an upload.
 NamedFile = tuple[str, bytes] | tuple[str, bytes, str]
 

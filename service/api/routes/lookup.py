@@ -7,11 +7,12 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel, Field
 
+from defect_model.bitmaps import Polarity
 from preclassifier import Shortlist
 from service.api.bodies import JSON
 from service.api.parameters import TheMetrics, TheStore
 from service.api.uploads import Upload, read_uploads, upload_schema
-from service.lookups import Polarity, look_up_files
+from service.lookups import look_up_files
 
 router = APIRouter(prefix="/v1/trees", tags=["lookup"])
 

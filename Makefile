@@ -68,9 +68,12 @@ $(BIN)/pip:
 $(RUNNABLE): pyproject.toml requirements.txt | $(BIN)/pip
 	$(PIP) --requirement requirements.txt --editable .
 	@echo "Compiling the kernels, once."
-	@$(BIN)/python -c 'from preclassifier.building import warm_up; warm_up()'
+	@$(BIN)/python -c 'from preclassifier.building.stages import warm_up; warm_up()'
 	@touch $@
 
+# The tests start hundreds of processes, which would each compile the libraries again where
+# PYTHONDONTWRITEBYTECODE is set. Some libraries ship files that are not meant to compile.
 $(INSTALLED): $(RUNNABLE) requirements-dev.txt
 	$(PIP) --requirement requirements-dev.txt
+	@$(BIN)/python -m compileall -qq -j0 $(VENV)/lib || true
 	@touch $@

@@ -11,8 +11,9 @@ import numpy as np
 
 from defect_model import Defects, FontSource
 from defect_model.datasets import Dataset, load_dataset
-from fonts import FONT_PRESETS, bundled_face
-from preclassifier import audit, building
+from defect_model.fonts import FONT_PRESETS, bundled_face
+from preclassifier import audit
+from preclassifier.building import stages
 from preclassifier.calibration import calibrate
 from preclassifier.plan import Plan
 
@@ -54,7 +55,7 @@ def effect(data: Path) -> None:
             for font in found.fonts
             for symbol in string.ascii_letters
         ]
-        report = audit(building.build(sources, Plan()), second).report
+        report = audit(stages.build(sources, Plan()), second).report
         print(
             f"| {name} | {report.misses} of {report.samples:,} | {report.upper_bound:.2%} "
             f"| {report.mean_symbols:.1f} |",

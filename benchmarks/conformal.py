@@ -23,14 +23,15 @@ from benchmarks.scans import SCAN_HEADINGS, reported_scans
 from benchmarks.tables import print_headings, print_row
 from defect_model import Source
 from defect_model.datasets import Dataset
-from fonts import bundled_face
-from preclassifier import building
-from preclassifier.cleanup import clean
-from preclassifier.features import extract
+from defect_model.fonts import bundled_face
+from preclassifier.building import stages
+from preclassifier.building.classes import font_classes
+from preclassifier.building.request import SourceRequest
+from preclassifier.glyphs.cleanup import clean
+from preclassifier.glyphs.features import extract
+from preclassifier.growth.samples import draw_features
 from preclassifier.plan import Plan
-from preclassifier.rules import RULES
-from preclassifier.training import draw_features
-from workers import SourceRequest, resolve_sources
+from preclassifier.population.rules import RULES
 
 PROBLEM = {
     "fonts": ["termes-regular", "heros-regular", "cursor-regular", "schola-regular"],
@@ -44,7 +45,7 @@ Sets = NDArray[np.bool_]  # samples x classes
 
 class Peer:
     def __init__(self, sources: Sequence[Source], plan: Plan) -> None:
-        each = building.growth_samples_per_class(plan, len(sources))
+        each = stages.growth_samples_per_class(plan, len(sources))
         rows, labels = draw_features(sources, "grow", each)
         self._to_levels = leveller(rows)
         self._tree = DecisionTreeClassifier(
@@ -69,7 +70,7 @@ class Peer:
 
 class Ours:
     def __init__(self, sources: Sequence[Source], plan: Plan) -> None:
-        tree = building.build(sources, plan)
+        tree = stages.build(sources, plan)
         self._structure = tree.structure
         self._sets: Sets = np.zeros((tree.structure.leaf_count, len(sources)), np.bool_)
         for label, population in enumerate(tree.populations):
@@ -89,10 +90,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     scans = reported_scans(parser.parse_args().data)
-    sources = resolve_sources(SourceRequest.model_validate(PROBLEM), bundled_face, seed=0).sources
+    sources = font_classes(SourceRequest.model_validate(PROBLEM), bundled_face, seed=0).sources
     symbols = np.array([source.symbol for source in sources])
     rows, labels = draw_features(sources, "test", TEST_SAMPLES)
-    building.warm_up()
+    stages.warm_up()
     print(f"{len(sources)} classes, {LEAVES} leaves")
     print_headings("Method", "CPU seconds", "Pruning", "Error", *SCAN_HEADINGS)
     for rule in (*RULES, None):

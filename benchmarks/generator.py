@@ -18,8 +18,8 @@ from pathlib import Path
 import preclassifier
 from benchmarks import generator_peers as peers
 from defect_model import Defects, FontSource
-from fonts import bundled_face, preset_alphabet
-from preclassifier.structure import Structure
+from defect_model.fonts import bundled_face, preset_alphabet
+from preclassifier.structure.structure import Structure
 
 FACE = bundled_face("termes-regular")
 SYMBOLS = preset_alphabet("ascii").symbols

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
-from fonts import Face
+from defect_model.fonts import Face
 
 POINTS, RESOLUTION = 10, 300
 _PAD = 3  # Room for blur and stretch.

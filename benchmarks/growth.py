@@ -16,13 +16,14 @@ from sklearn.tree import DecisionTreeClassifier
 from threadpoolctl import threadpool_limits
 
 from benchmarks.tables import print_headings, print_row
-from fonts import bundled_face
-from preclassifier.building import PROJECTIONS
-from preclassifier.growth import grow_nodes
-from preclassifier.planes import grow_planes
-from preclassifier.projections import fit_projections
-from preclassifier.training import draw_features
-from workers import SourceRequest, resolve_sources
+from defect_model.fonts import bundled_face
+from preclassifier.building.classes import font_classes
+from preclassifier.building.request import SourceRequest
+from preclassifier.building.stages import PROJECTIONS
+from preclassifier.growth.best_first import grow_nodes
+from preclassifier.growth.discriminants import fit_projections
+from preclassifier.growth.planes import grow_planes
+from preclassifier.growth.samples import draw_features
 
 SAMPLES, LEAVES, LEVELS = 100_000, 1024, 16
 
@@ -60,7 +61,7 @@ def bits_left(leaves: NDArray[np.integer], labels: Labels) -> float:
 
 
 def main() -> None:
-    sources = resolve_sources(SourceRequest(), bundled_face, seed=0).sources
+    sources = font_classes(SourceRequest(), bundled_face, seed=0).sources
     each = -(-SAMPLES // len(sources))
     all_rows, all_labels = draw_features(sources, "grow", 2 * each, threads=2)
     rows, labels = all_rows[::2][:SAMPLES].copy(), all_labels[::2][:SAMPLES].copy()

@@ -19,10 +19,10 @@ from typing import Any
 from benchmarks.scans import SCAN_HEADINGS, reported_scans, scan_errors
 from benchmarks.served import Served, descendants
 from benchmarks.tables import print_headings, print_row
-from fonts import read_faces
+from defect_model.fonts import read_faces
+from glyphsieve.jobs import Job
 from preclassifier import Tree
-from preclassifier.rules import RULES
-from workers import Job
+from preclassifier.population.rules import RULES
 
 LATIN_JOBS = {
     **{rule: {"rule": rule} for rule in RULES},

@@ -25,7 +25,7 @@ from PIL import Image
 import preclassifier
 from benchmarks.served import Served
 from defect_model import Defects, FontSource
-from fonts import BUNDLED_IDS, bundled_face
+from defect_model.fonts import BUNDLED_IDS, bundled_face
 from preclassifier import Tree
 
 CLASSES, PER_CLASS = 1000, 20

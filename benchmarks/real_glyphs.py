@@ -10,9 +10,9 @@ from defect_model.datasets import load_dataset
 from defect_model.datasets.deformation import Deformation
 from defect_model.datasets.source import GlyphSource
 from defect_model.datasets.split import Split
-from preclassifier import building
-from preclassifier.auditing import audit
-from workers import JobRequest
+from preclassifier.audits.auditing import audit
+from preclassifier.building import stages
+from preclassifier.building.request import JobRequest
 
 DEFORMATIONS = {
     "Tangents and rescanning (the default)": Deformation(),
@@ -31,7 +31,7 @@ def main() -> None:
     print("| Deformation | Error | Upper bound | Worst page | Symbols in a shortlist |")
     print("|---|---|---|---|---|")
     for name, deformation in DEFORMATIONS.items():
-        tree = building.build([GlyphSource(split, s, deformation) for s in split.building], job)
+        tree = stages.build([GlyphSource(split, s, deformation) for s in split.building], job)
         report = audit(tree, dataset).report
         worst = max(page.error for page in report.groups)
         print(

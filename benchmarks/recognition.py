@@ -17,7 +17,7 @@ import classifiers
 import preclassifier
 from benchmarks.papers.bayes import generated_examples, same_size_error, scanned_pages
 from defect_model.datasets import Dataset
-from workers import SourceRequest
+from preclassifier.building.request import SourceRequest
 from workers.training_examples import sources_of_tree
 
 REPEATS = 7

@@ -17,11 +17,12 @@ from matplotlib.figure import Figure
 import preclassifier
 from benchmarks.tables import print_headings, print_row
 from defect_model import Defects, FontSource
-from fonts import bundled_face
-from preclassifier.building import assemble, populate
+from defect_model.fonts import bundled_face
+from glyphsieve_io.cores import core_count
+from preclassifier.building.stages import assemble
 from preclassifier.plan import Plan
-from preclassifier.rules import RULES
-from workers import core_count
+from preclassifier.population.populating import populate
+from preclassifier.population.rules import RULES
 
 TARGETS = (0.05, 0.02, 0.01, 0.005)
 CLASSES = 100

@@ -9,7 +9,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from benchmarks.served import Served
-from fonts import FONT_PRESETS
+from defect_model.fonts import FONT_PRESETS
 from workers.store import keys
 
 LEAVES = 1024

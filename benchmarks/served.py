@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import IO, Any, Self
 from urllib.parse import quote
 
-from service.client import Client
-from workers import Job, Store
+from glyphsieve.client import Client
+from glyphsieve.jobs import Job
+from workers import Store
 from workers.lifeline import tied_command
 
 PROGRAM = [sys.executable, "-P", "-c", "from service.cli import main; main()"]

@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from defect_model.bitmaps import Bitmaps, Polarity, binarize
 from glyphsieve_io import InputError
-from preclassifier.cleanup import Glyphs, clean
-from preclassifier.features import extract
+from glyphsieve_io.bitmaps import Bitmaps, Polarity, binarize
+from preclassifier.glyphs.cleanup import Glyphs, clean
+from preclassifier.glyphs.features import extract
 
 Grey = NDArray[np.uint8]
 

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from classifiers.batch import Batch
-from defect_model.bitmaps import offsets_of
 from glyphsieve_io import InputError
+from glyphsieve_io.bitmaps import offsets_of
 from preclassifier import Tree
-from preclassifier.contents import GlyphClass
+from preclassifier.tree.contents import GlyphClass
 
 
 class Candidates(NamedTuple):

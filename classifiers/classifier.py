@@ -20,12 +20,12 @@ from classifiers.examples import attribute_batches, attribute_rows
 from classifiers.model import NO_CLASS, Model, Ranking, Settings
 from classifiers.registry import AnySettings
 from classifiers.subclasses import SubclassTree
-from defect_model.bitmaps import Polarity
 from glyphsieve_io import InputError
+from glyphsieve_io.bitmaps import Polarity
 from preclassifier import Tree
-from preclassifier.batches import grey_batches
-from preclassifier.cleanup import PROBLEMS, Status
-from preclassifier.contents import GlyphClass
+from preclassifier.glyphs.batches import grey_batches
+from preclassifier.glyphs.cleanup import PROBLEMS, Status
+from preclassifier.tree.contents import GlyphClass
 
 
 class Recognition(NamedTuple):

@@ -10,8 +10,8 @@ from classifiers.evaluation import Evaluation
 from classifiers.model import Model, damaged
 from classifiers.registry import MODELS, AnySettings
 from glyphsieve_io import InputError, pack_arrays, unpack_arrays
-from preclassifier.contents import GlyphClass
-from preclassifier.features import FEATURES_VERSION
+from preclassifier.glyphs.features import FEATURES_VERSION
+from preclassifier.tree.contents import GlyphClass
 
 FORMAT, VERSION = "glyphsieve-classifier", 1
 _ID_DIGITS = 16

@@ -11,7 +11,7 @@ from classifiers.batch import Batch
 from classifiers.examples import Examples, Progress, no_progress
 from classifiers.model import Ranking
 from glyphsieve_io import InputError
-from preclassifier.contents import GlyphClass
+from preclassifier.tree.contents import GlyphClass
 
 REJECT_TARGET = 0.01
 

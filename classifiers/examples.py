@@ -13,8 +13,8 @@ from defect_model import Source
 from defect_model.datasets import Dataset
 from glyphsieve_io import InputError
 from glyphsieve_io.errors import blaming_input
-from preclassifier.batches import grey_batches
-from preclassifier.contents import GlyphClass
+from preclassifier.glyphs.batches import grey_batches
+from preclassifier.tree.contents import GlyphClass
 
 Progress = Callable[[float], None]
 Labels = NDArray[np.int32]

@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from classifiers.batch import Batch
-from defect_model.bitmaps import MIN_CONTRAST, Bitmaps
-from preclassifier.cleanup import clean
+from glyphsieve_io.bitmaps import MIN_CONTRAST, Bitmaps
+from glyphsieve_io.kernels import kernel
+from preclassifier.glyphs.cleanup import clean
 
 # Handwriting leans less than 45 degrees. A stroke that leans more is a dash, and stays one.
 MAX_SLANT = 1.0
@@ -53,7 +53,7 @@ def normalize(batch: Batch, side: int, border: int, deslant: bool) -> NDArray[np
     return squares
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _darken(pixels: NDArray[np.uint8], offsets: NDArray[np.int64]) -> None:
     """Turn each grey image into ink: 0 for its paper, and 255 from its typical ink on.
 
@@ -76,7 +76,7 @@ def _darken(pixels: NDArray[np.uint8], offsets: NDArray[np.int64]) -> None:
             image[i] = np.int32(min(np.float32(image[i]) * gain + np.float32(0.5), np.float32(255)))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _crop(image: NDArray[np.uint8], runs: Runs) -> tuple[Ink, int, int]:
     """The ink round the runs, less what clean-up dropped; and the crop's left and top."""
     left, top = runs[:, 1].min() - _RIM, runs[:, 0].min() - _RIM
@@ -94,7 +94,7 @@ def _crop(image: NDArray[np.uint8], runs: Runs) -> tuple[Ink, int, int]:
     return ink, left, top
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _moments(ink: Ink) -> tuple[float, float, float]:
     """The centre of mass, and the slope of the line that best gives x from y."""
     mass = sum_x = sum_y = sum_xy = sum_yy = np.float64(0)
@@ -110,7 +110,7 @@ def _moments(ink: Ink) -> tuple[float, float, float]:
     return mean_x, mean_y, (sum_xy / mass - mean_x * mean_y) / (sum_yy / mass - mean_y**2 + 1 / 12)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _frame(ink: Ink, runs: Runs, corner: tuple[int, int], fit: tuple[int, int, float]) -> _Frame:
     (left, top), (side, field, max_slant) = corner, fit
     x, y, slant = _moments(ink)
@@ -127,7 +127,7 @@ def _frame(ink: Ink, runs: Runs, corner: tuple[int, int], fit: tuple[int, int, f
     return _Frame(centre_x + slant * (centre_y - y), centre_y, step, slant)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _resample(ink: Ink, frame: _Frame, square: NDArray[np.uint8]) -> None:
     """Each pixel is the mean of bilinear samples, which are at most 1.5 ink pixels apart."""
     field, fine = len(square), math.ceil(frame.step / 1.5)
@@ -156,7 +156,7 @@ def _resample(ink: Ink, frame: _Frame, square: NDArray[np.uint8]) -> None:
             square[row, column] = np.uint8(total * gain + np.float32(0.5))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _normalize_all(
     inks: tuple[NDArray[np.uint8], NDArray[np.int64], NDArray[np.int64]],
     glyphs: tuple[Runs, NDArray[np.int64]],

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from fonts import Artwork
+from defect_model.fonts import Artwork
+from glyphsieve_io.kernels import kernel
 
 # Rungs are this far apart, whichever is more; an image takes the nearest.
 RUNG_RATIO = 1.15
@@ -80,7 +80,7 @@ def build_atlas(artworks: Sequence[Artwork], least_sigma: float, most_sigma: flo
     return Atlas(np.concatenate(texels), plates, rungs)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _gaussian(variance: float, radius: int) -> Plane:
     if radius == 1:
         return np.array([variance / 2, 1 - variance, variance / 2], np.float32)
@@ -89,7 +89,7 @@ def _gaussian(variance: float, radius: int) -> Plane:
     return normalised
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _convolve(source: Plane, taps: Plane, stride: int) -> Plane:
     """Filter a flat image along one axis. It wraps at row ends, where there is only paper."""
     result = np.zeros_like(source)
@@ -103,14 +103,14 @@ def _convolve(source: Plane, taps: Plane, stride: int) -> Plane:
     return result
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _blur(plane: Plane, taps: Plane) -> Plane:
     """Blur a plane that has a margin of paper at least as wide as the filter's radius."""
     across = _convolve(plane.ravel(), taps, 1)
     return _convolve(across, taps, plane.shape[1]).reshape(plane.shape)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _pad(plane: Plane, margin: int) -> Plane:
     height, width = plane.shape
     padded = np.zeros((height + 2 * margin, width + 2 * margin), np.float32)
@@ -121,7 +121,7 @@ def _pad(plane: Plane, margin: int) -> Plane:
     return padded
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _halve(plane: Plane) -> Plane:
     half = np.empty((plane.shape[0] // 2, plane.shape[1] // 2), np.float32)
     for y in range(half.shape[0]):
@@ -131,7 +131,7 @@ def _halve(plane: Plane) -> Plane:
     return half
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _outline(ink: Plane) -> Plane:
     """Simard's thickness tangent Fx² + Fy², scaled so that it sums to 1 across an edge."""
     smooth = _blur(ink, _gaussian(TANGENT_SIGMA**2, TANGENT_RADIUS)).ravel()
@@ -143,7 +143,7 @@ def _outline(ink: Plane) -> Plane:
     return (np.float32(scale) * (fx * fx + fy * fy)).reshape(ink.shape)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _quantise(ink: Plane, outline: Plane, outline_unit: float) -> NDArray[np.uint16]:
     flat_ink, flat_outline = ink.ravel(), outline.ravel()
     texels = np.empty(ink.size, np.uint16)
@@ -157,7 +157,7 @@ def _quantise(ink: Plane, outline: Plane, outline_unit: float) -> NDArray[np.uin
     return texels
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _climb(
     coverage: NDArray[np.uint8], sigmas: NDArray[np.float64], rungs: NDArray[np.void]
 ) -> list[NDArray[np.uint16]]:

@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from defect_model.bitmaps import Bitmaps
+from glyphsieve_io.bitmaps import Bitmaps
+from glyphsieve_io.kernels import kernel
 
 # Sizes in ems, as (least, most). Each blemish is an ellipse with these half-axes.
 CRACK_LENGTH = (0.04, 0.09)
@@ -35,13 +35,13 @@ def blemish(
     _blemish_all(images.pixels, images.offsets, images.widths, drawn, ems.copy(), seeds.copy())
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _uniform(state: State, low: float, high: float) -> float:
     state[0] = state[0] * _MULTIPLIER + _INCREMENT
     return low + (high - low) * float(state[0] >> np.uint64(32)) / 2**32
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _poisson(state: State, mean: float) -> int:
     count, floor, product = 0, math.exp(-mean), _uniform(state, 0.0, 1.0)
     while product > floor:
@@ -50,7 +50,7 @@ def _poisson(state: State, mean: float) -> int:
     return count
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _ink_box(image: Image) -> Box:
     """The box round the ink. With no ink, its right is less than its left."""
     left, top, right, bottom = 0, 0, image.shape[1] - 1, image.shape[0] - 1
@@ -67,7 +67,7 @@ def _ink_box(image: Image) -> Box:
     return left, top, right, bottom
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _paint(
     image: Image, centre: tuple[float, float], axes: tuple[float, float], angle: float, value: int
 ) -> None:
@@ -81,7 +81,7 @@ def _paint(
                 image[y, x] = value
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _crack(image: Image, em: float, state: State) -> None:
     flat = image.ravel()
     skip = int(_uniform(state, 0.0, float(flat.sum())))
@@ -94,7 +94,7 @@ def _crack(image: Image, em: float, state: State) -> None:
             return
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _speck(image: Image, em: float, state: State) -> None:
     centre = (
         _uniform(state, 0.0, image.shape[1] - 1.0),
@@ -104,7 +104,7 @@ def _speck(image: Image, em: float, state: State) -> None:
     _paint(image, centre, axes, 0.0, 1)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _sliver(image: Image, box: Box, on_right: bool, em: float, state: State) -> None:
     """Half an ellipse that comes in from a side, where the box is cut up to two pixels wide."""
     left, top, right, bottom = box
@@ -122,7 +122,7 @@ def _sliver(image: Image, box: Box, on_right: bool, em: float, state: State) -> 
             image[y, x] = 1
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _trim(image: Image, side: int) -> None:
     """Erase the outermost line of ink on one side; sides are numbered as in a `Box`."""
     box = _ink_box(image)
@@ -132,7 +132,7 @@ def _trim(image: Image, side: int) -> None:
         image[box[side], :] = 0
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _blemish_all(
     pixels: NDArray[np.uint8],
     offsets: NDArray[np.int64],

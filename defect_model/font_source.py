@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from defect_model.defects import Defects, em_pixels
+from defect_model.fonts import Face, draw_artwork
 from defect_model.sampling import GENERATOR_VERSION, Sampler
-from fonts import Face, draw_artwork
 
 # Artwork pixels to an output pixel at the largest size. The scanner reads the nearest one, which
 # at this ratio is like a jitter of under a tenth of a pixel.

@@ -4,9 +4,10 @@ import hashlib
 import json
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy.special import ndtri
+
+from glyphsieve_io.kernels import kernel
 
 # The constants of the SplitMix64 generator.
 _GAMMA = np.uint64(0x9E3779B97F4A7C15)
@@ -24,14 +25,14 @@ def stream_key(*names: object) -> np.uint64:
     return np.uint64(int.from_bytes(digest, "little"))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _mix(state: np.uint64) -> np.uint64:
     state = (state ^ (state >> np.uint64(30))) * _MIX_1
     state = (state ^ (state >> np.uint64(27))) * _MIX_2
     return state ^ (state >> np.uint64(31))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def uniforms(key: np.uint64, start: int, count: int, columns: int) -> NDArray[np.float64]:
     """Rows `start` to `start + count` of the stream: numbers strictly between 0 and 1."""
     rows = np.empty((count, columns))

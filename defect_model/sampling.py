@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from defect_model import scanner
 from defect_model.atlas import build_atlas
-from defect_model.bitmaps import MARGIN, Bitmaps
 from defect_model.blemishes import blemish
 from defect_model.defects import em_pixels
 from defect_model.distributions import Quantiles, Spread
+from defect_model.fonts import Artwork
 from defect_model.parameters import DRAWN, PARAMETERS
 from defect_model.randomness import stream_key, uniforms
-from fonts import Artwork
+from glyphsieve_io.bitmaps import MARGIN, Bitmaps
 
 # Raise this whenever a change makes one request give other pixels. Certificates record it.
 GENERATOR_VERSION = 1

@@ -8,13 +8,13 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from defect_model.atlas import Atlas
-from defect_model.bitmaps import Bitmaps, offsets_of
 from defect_model.parameters import POINTS_PER_INCH
 from defect_model.randomness import NORMAL_TABLE
+from glyphsieve_io.bitmaps import Bitmaps, offsets_of
+from glyphsieve_io.kernels import kernel
 
 # Pixels scanned in one pass, each with its own windows of the noise table.
 SPAN = 2048
@@ -55,7 +55,7 @@ def scan(
     return Bitmaps(pixels, offsets, heights, widths), frames
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _times(a: Matrix, b: Matrix) -> Matrix:
     return (
         a[0] * b[0] + a[1] * b[2],
@@ -65,13 +65,13 @@ def _times(a: Matrix, b: Matrix) -> Matrix:
     )
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _inverse(m: Matrix) -> Matrix:
     scale = 1 / (m[0] * m[3] - m[1] * m[2])
     return (m[3] * scale, -m[1] * scale, -m[2] * scale, m[0] * scale)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _place(plate: Record, p: Record, frame: Record) -> None:
     """Find the frame that holds all of a glyph's ink, and the map back to its artwork."""
     em = p.size * p.resolution / POINTS_PER_INCH
@@ -107,7 +107,7 @@ def _place(plate: Record, p: Record, frame: Record) -> None:
     frame.v = frame.v_by_x * first_x + frame.v_by_y * first_y
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _place_all(
     plates: NDArray[np.void],
     drawn: NDArray[np.void],
@@ -120,7 +120,7 @@ def _place_all(
         _place(plates[plate], drawn[index], frames[index])
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _nearest_rung(rungs: NDArray[np.void], frame: Record, blur: float) -> Record:
     sigma = blur * math.sqrt(abs(frame.u_by_x * frame.v_by_y - frame.u_by_y * frame.v_by_x))
     rung = 0
@@ -129,7 +129,7 @@ def _nearest_rung(rungs: NDArray[np.void], frame: Record, blur: float) -> Record
     return rungs[rung]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _aim(
     frame: Record,
     plate: Record,
@@ -168,7 +168,7 @@ def _aim(
         targets[i] = i32(min(max(v, zero), last_v)) * stride + i32(min(max(u, zero), last_u))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _sense(
     seen: NDArray[np.uint16],
     p: Record,
@@ -185,13 +185,13 @@ def _sense(
         pixels[i] = blackness + sensitivity * (noise_a[i] + noise_b[i]) >= threshold
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _window(table: NDArray[np.float32], uniform: float, span: int) -> NDArray[np.float32]:
     # Later spans of a large image step round the table without ever returning to one place.
     return table[int((uniform + span * _GOLDEN_RATIO) % 1.0 * (len(table) - SPAN)) :]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _scan_all(
     texels: NDArray[np.uint16],
     plates: NDArray[np.void],

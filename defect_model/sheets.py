@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
 from defect_model.export import SampleStream
-from fonts import bundled_face
+from defect_model.fonts import bundled_face
 from glyphsieve_io import InputError
 from glyphsieve_io.limits import check_limit
 

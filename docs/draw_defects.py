@@ -14,9 +14,9 @@ from PIL import Image, ImageDraw, ImageFont
 
 from defect_model import Defects, FontSource, Samples
 from defect_model.distributions import Distribution, Normal, Uniform
+from defect_model.fonts import bundled_face
 from defect_model.parameters import BAIRD, PARAMETERS, PRINTING, TANGENTS, Parameter
 from defect_model.presets import PRESETS
-from fonts import bundled_face
 
 DOCS = Path(__file__).parent
 GROUPS = {"scanner": BAIRD, "printing": PRINTING, "tangents": TANGENTS}

@@ -9,9 +9,9 @@ import zipfile
 
 import httpx
 
+from glyphsieve.client import Client
 from service.cli.output import print_certificate
-from service.cli.progress import follow
-from service.client import Client
+from service.cli.remote import follow
 from service.server import private_service
 
 FONTS = ["termes-regular", "termes-italic", "heros-regular", "cursor-regular"]

@@ -8,8 +8,9 @@ import struct
 import zlib
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from glyphsieve_io.kernels import kernel
 
 # The signature, then the length and the name of the header chunk.
 _START = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"
@@ -69,7 +70,7 @@ def _inflate(compressed: bytes, size: int) -> bytes:
     return filtered
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _paeth(left: int, above: int, corner: int) -> int:
     """The neighbour that is nearest to left + above - corner."""
     from_left, from_above = abs(above - corner), abs(left - corner)
@@ -79,7 +80,7 @@ def _paeth(left: int, above: int, corner: int) -> int:
     return above if from_above <= from_corner else corner
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _unfilter(filtered: NDArray[np.uint8], step: int, rows: NDArray[np.uint8]) -> None:
     """Each row names a predictor, then holds each byte's difference from the prediction."""
     height, width = rows.shape

@@ -4,7 +4,23 @@ tree = preclassifier.load("tree.npz")
 tree.lookup(images)[0].symbols
 """
 
-from preclassifier.auditing import audit
-from preclassifier.tree import Shortlist, Tree, load, merge
+from typing import TYPE_CHECKING
+
+from glyphsieve_io.lazy import lazy_names
 
 __all__ = ["Shortlist", "Tree", "audit", "load", "merge"]
+
+if TYPE_CHECKING:
+    from preclassifier.audits.auditing import audit
+    from preclassifier.tree.tree import Shortlist, Tree, load, merge
+else:
+    __getattr__, __dir__ = lazy_names(
+        __name__,
+        {
+            "Shortlist": "preclassifier.tree.tree",
+            "Tree": "preclassifier.tree.tree",
+            "audit": "preclassifier.audits.auditing",
+            "load": "preclassifier.tree.tree",
+            "merge": "preclassifier.tree.tree",
+        },
+    )

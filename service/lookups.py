@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from defect_model.bitmaps import Polarity
+from glyphsieve_io.bitmaps import Polarity
 from glyphsieve_io.images import decode_image
+from glyphsieve_io.validation import blaming
 from preclassifier import Shortlist, Tree
-from service.validation import blaming
 
 #: A name for messages and the content, as from a disk or as an upload.
 NamedFile = tuple[str, bytes] | tuple[str, bytes, str]

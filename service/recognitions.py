@@ -5,7 +5,7 @@ from itertools import chain
 
 from classifiers import Classifier, Recognition
 from classifiers.attribute_table import parse_attribute_table
-from defect_model.bitmaps import Polarity
+from glyphsieve_io.bitmaps import Polarity
 from preclassifier import Tree
 from service.lookups import NamedFile, decoded_chunks
 

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from workers import SourceRequest
+from preclassifier.building.request import SourceRequest
 
 
 class SampleRequest(SourceRequest):

@@ -9,7 +9,7 @@ from pydantic import Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from glyphsieve_io import InputError
-from service.validation import describe_faults
+from glyphsieve_io.validation import describe_faults
 
 PREFIX = "GLYPHSIEVE_"
 

@@ -39,8 +39,9 @@ def store(redis_url):
 @pytest.fixture(scope="session")
 def undisturbed(store):
     """A job of several shards as two workers run it with no fault, and the bytes of its tree."""
+    from preclassifier.building.request import JobRequest
     from tests.workers.helpers import SHARDED, wait_for_job
-    from workers import JobRequest, submit
+    from workers import submit
 
     job = wait_for_job(store, submit(store, JobRequest(**SHARDED)).id)
     return SimpleNamespace(job=job, tree=store.trees.data(job.tree_id))

@@ -1,12 +1,9 @@
 """Checking a request in full, and only then queueing it."""
 
-from glyphsieve_io import InputError
-from glyphsieve_io.limits import check_limit
+from glyphsieve.jobs import Job
+from preclassifier.building.classes import job_classes
+from preclassifier.building.request import JobRequest
 from workers import tree_job
-from workers.errors import NotFound
-from workers.job import Job
-from workers.job_sources import JobSources, job_sources, references
-from workers.request import JobRequest
 from workers.store import Store
 from workers.store.jobs import JobDraft
 
@@ -20,9 +17,9 @@ def submit(store: Store, request: JobRequest, *, idempotency_key: str | None = N
     fields = request.model_dump(mode="json", exclude_unset=True)
     if earlier := store.jobs.made_by(idempotency_key, fields):
         return earlier
-    resolved = sources_to_populate(store, request)
-    classes = [(source.font, source.symbol) for source in resolved.sources]
-    uses = references(store, classes)
+    resolved = job_classes(request, store.library)
+    classes = resolved.names
+    uses = store.library.references(classes)
     if request.base_tree is not None:
         uses.append(store.trees.reference(request.base_tree))
     spec = tree_job.TreeSpec(request=request, classes=classes)
@@ -36,28 +33,6 @@ def submit(store: Store, request: JobRequest, *, idempotency_key: str | None = N
         warnings=resolved.warnings,
     )
     return store.jobs.create(draft, idempotency_key)
-
-
-def sources_to_populate(store: Store, request: JobRequest) -> JobSources:
-    """The request's classes, less any that its base tree holds."""
-    resolved = job_sources(request, store)
-    if request.base_tree is None:
-        return resolved
-    try:
-        known = set(store.trees.get(request.base_tree).contents.classes)
-    except NotFound as error:
-        raise InputError(f"base_tree: {error}") from error
-    new = [source for source in resolved.sources if (source.font, source.symbol) not in known]
-    if not new:
-        raise InputError(
-            "The base tree already holds every class asked for. Name other fonts or symbols, "
-            "or leave out base_tree to build a new tree."
-        )
-    check_limit("max_classes", len(known) + len(new), "the number of classes")
-    warnings = list(resolved.warnings)
-    if held := len(resolved.sources) - len(new):
-        warnings.append(f"{held} of the classes are in the base tree, and are left as is.")
-    return JobSources(new, warnings)
 
 
 def cancel(store: Store, job_id: str) -> Job:

@@ -9,13 +9,13 @@ from classifiers.attribute_table import parse_attribute_table
 from classifiers.registry import MODELS
 from defect_model.datasets import hold_out
 from defect_model.datasets.source import FONT_PREFIX
-from fonts.alphabets import name_symbols
+from defect_model.fonts.alphabets import name_symbols
 from glyphsieve_io import InputError
 from glyphsieve_io.limits import check_limit, limits
 from preclassifier import Tree
+from preclassifier.building.classes import font_classes
+from preclassifier.building.request import SourceRequest
 from workers.errors import NotFound
-from workers.request import SourceRequest
-from workers.sources import resolve_sources
 from workers.store import Store
 from workers.training_request import TrainingRequest
 
@@ -99,7 +99,7 @@ def _from_tree(request: TrainingRequest, tree_id: str, store: Store) -> Training
 def _generated(
     request: TrainingRequest, classes: SourceRequest, store: Store, uses: Sequence[str] = ()
 ) -> TrainingSet:
-    resolved = resolve_sources(classes, store.fonts.get, seed=request.settings.seed)
+    resolved = font_classes(classes, store.library.face, seed=request.settings.seed)
     sources = resolved.sources
     usual = max(MODELS[request.settings.method].samples_per_class, _LEAST_GENERATED // len(sources))
     most = max(1, limits().max_dataset_glyphs // len(sources))

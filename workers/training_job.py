@@ -5,8 +5,8 @@ from typing import Any
 
 import classifiers
 from classifiers.training import check_training
+from glyphsieve.jobs import Job
 from workers.engine.kind import Context, JobKind
-from workers.job import Job
 from workers.store import Store
 from workers.store.jobs import JobDraft
 from workers.store.tasks import Publish

@@ -6,7 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from classifiers.bayes import BayesSettings
 from classifiers.registry import AnySettings
-from workers.request import SourceRequest
+from preclassifier.building.request import SourceRequest
 
 _GENERATING = {"fonts", "alphabet", "defects", "samples_per_class"}
 # The fields that can stand beside each source of examples.

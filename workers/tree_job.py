@@ -7,13 +7,15 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel
 
-from preclassifier import building
-from preclassifier.building import ClassPopulation, Structure
-from workers.cores import core_count
+from glyphsieve_io.cores import core_count
+from preclassifier.building import stages
+from preclassifier.building.classes import sources_of
+from preclassifier.building.request import JobRequest
+from preclassifier.population.populating import populate
+from preclassifier.population.records import ClassPopulation
+from preclassifier.structure.structure import Structure
+from preclassifier.tree.file import pack_populations, unpack_populations
 from workers.engine.kind import Context, JobKind
-from workers.failure_curve import curve_gains
-from workers.job_sources import sources_of
-from workers.request import JobRequest
 from workers.store.tasks import Continue, Publish
 
 KIND = "tree"
@@ -29,8 +31,6 @@ _SHARD_SECONDS = 2.0
 _MIN_SHARD_SECONDS = 0.4
 _MIN_SHARDS = 8
 _PROBE_SECONDS = 0.1
-# A class may need more samples than expected, so only its end counts it as wholly done.
-_MAX_OPEN_CLASS_FRACTION = 0.9
 _PRELOADED_JOBS = 4
 
 
@@ -64,8 +64,8 @@ def _grow(context: Context) -> Continue:
     spec = TreeSpec.model_validate_json(context.read(SPEC))
     request = spec.request
     if request.base_tree is None:
-        sources = sources_of(context.store, request, spec.classes)
-        structure = building.grow(sources, request, threads=core_count(), progress=context.advance)
+        sources = sources_of(request, context.store.library, spec.classes)
+        structure = stages.grow(sources, request, threads=core_count(), progress=context.advance)
     else:
         structure = context.store.trees.get(request.base_tree).structure
     shards = _shard_count(len(spec.classes), _seconds_per_class(context, spec, structure))
@@ -76,26 +76,11 @@ def _grow(context: Context) -> Continue:
 def _populate(context: Context) -> Continue:
     job = _load_grown(context)
     request = job.spec.request
-    sources = sources_of(context.store, request, job.classes_of(context.task.index))
-    expected = _expected_samples(job.spec, job.structure)
-    populations: list[ClassPopulation] = []
-    samples_before = 0
-
-    def progress(samples: int, failures: int) -> None:
-        drawn = context.counts["samples"] + samples - samples_before
-        done = len(populations) + min(drawn / expected, _MAX_OPEN_CLASS_FRACTION)
-        curve = curve_gains(drawn, samples, failures)
-        context.advance(done / len(sources), samples=samples, failures=failures, **curve)
-
-    for source in sources:
-        samples_before = context.counts["samples"]
-        populations.append(
-            building.populate(
-                job.structure, source, request, class_count=len(job.spec.classes), progress=progress
-            )
-        )
-        context.advance(len(populations) / len(sources), classes_done=1)
-    output = building.pack_populations(populations)
+    sources = sources_of(request, context.store.library, job.classes_of(context.task.index))
+    populations = stages.populate_shard(
+        job.structure, sources, request, class_count=len(job.spec.classes), advance=context.advance
+    )
+    output = pack_populations(populations)
     return Continue("merge", outputs={_shard_name(context.task.index): output})
 
 
@@ -104,10 +89,10 @@ def _merge(context: Context) -> Publish:
     request, trees = job.spec.request, context.store.trees
     populations: list[ClassPopulation] = []
     for shard in range(job.shard_count):
-        populations += building.unpack_populations(context.read(_shard_name(shard)))
+        populations += unpack_populations(context.read(_shard_name(shard)))
         context.advance(0)  # shows that the task is alive; the work is still to come
     base = None if request.base_tree is None else trees.get(request.base_tree)
-    tree = building.assemble(job.structure, populations, base=base)
+    tree = stages.assemble(job.structure, populations, base=base)
     uncertified = [
         {"font": report.font, "symbol": report.symbol}
         for report in tree.class_reports()
@@ -123,7 +108,7 @@ def _merge(context: Context) -> Publish:
 def _preload(context: Context) -> None:
     if context.task.stage == "populate":
         job = _load_grown(context)
-        sources_of(context.store, job.spec.request, job.classes_of(context.task.index))
+        sources_of(job.spec.request, context.store.library, job.classes_of(context.task.index))
 
 
 def _load_grown(context: Context) -> _Grown:
@@ -141,7 +126,7 @@ def _load_grown(context: Context) -> _Grown:
 
 def _expected_samples(spec: TreeSpec, structure: Structure) -> int:
     classes = len(spec.classes)
-    return building.expected_samples_per_class(spec.request, structure.leaf_count, classes)
+    return stages.expected_samples_per_class(spec.request, structure.leaf_count, classes)
 
 
 def _shard_name(shard: int) -> str:
@@ -157,7 +142,9 @@ def _seconds_per_class(context: Context, spec: TreeSpec, structure: Structure) -
 
     Only the division into shards depends on this, and never the tree.
     """
-    (source,) = sources_of(context.store, spec.request, [spec.classes[len(spec.classes) // 2]])
+    (source,) = sources_of(
+        spec.request, context.store.library, [spec.classes[len(spec.classes) // 2]]
+    )
     expected = _expected_samples(spec, structure)
     started, drawn = time.thread_time(), 0
 
@@ -168,9 +155,7 @@ def _seconds_per_class(context: Context, spec: TreeSpec, structure: Structure) -
             raise _ProbeOver
 
     with contextlib.suppress(_ProbeOver):
-        building.populate(
-            structure, source, spec.request, class_count=len(spec.classes), progress=progress
-        )
+        populate(structure, source, spec.request, class_count=len(spec.classes), progress=progress)
         return time.thread_time() - started
     return (time.thread_time() - started) * max(1, expected / drawn)
 
@@ -183,6 +168,6 @@ def _shard_count(classes: int, seconds_per_class: float) -> int:
 
 TREE_JOB = JobKind(
     stages={FIRST_STAGE: _grow, "populate": _populate, "merge": _merge},
-    warm_up=building.warm_up,
+    warm_up=stages.warm_up,
     preload=_preload,
 )

@@ -10,9 +10,10 @@ from benchmarks.papers.bench import Bench, Row, examples_of
 from classifiers import Classifier, Examples, evaluate, train
 from classifiers.bayes import Bayes, BayesSettings
 from defect_model.datasets import Dataset, load_dataset
-from fonts import bundled_face
+from defect_model.fonts import bundled_face
 from preclassifier import Tree
-from workers import SourceRequest, resolve_sources
+from preclassifier.building.classes import font_classes
+from preclassifier.building.request import SourceRequest
 
 PAGES = ("times", "helvetica", "courier")
 # The settings were chosen on the others, a to e.
@@ -20,7 +21,7 @@ REPORTED_BOOKS = list("fghij")
 
 
 def generated_examples(request: SourceRequest) -> Examples:
-    sources = resolve_sources(request, bundled_face, seed=0).sources
+    sources = font_classes(request, bundled_face, seed=0).sources
     return Examples.generated(sources, Bayes.samples_per_class)
 
 

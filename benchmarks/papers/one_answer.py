@@ -9,7 +9,7 @@ from classifiers.batch import Batch
 from classifiers.evaluation import measure
 from classifiers.examples import Labels
 from classifiers.model import NO_CLASS, Ranking
-from preclassifier.contents import GlyphClass
+from preclassifier.tree.contents import GlyphClass
 
 
 def evaluate_answers(

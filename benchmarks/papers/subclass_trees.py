@@ -13,7 +13,7 @@ from classifiers.subclasses import SubclassSettings, SubclassTree
 from classifiers.subclasses.elements import directional_elements
 from defect_model import Defects, FontSource
 from defect_model.datasets import hold_out
-from fonts import preset_alphabet, read_faces
+from defect_model.fonts import preset_alphabet, read_faces
 
 HANDWRITING = {"chinese_mnist": "Chinese MNIST", "omniglot_small": "Omniglot"}
 HELD_OUT_WRITERS = 0.2

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from classifiers.model import Arrays, stored
-from preclassifier.features import FEATURE_COUNT
-from preclassifier.projections import Projections, fit_projections
+from preclassifier.glyphs.features import FEATURE_COUNT
+from preclassifier.growth.discriminants import fit_projections
+from preclassifier.structure.projections import Projections
 
 # With 32, one generated glyph in a hundred more is misread, mostly by its accent.
 DIRECTIONS = 64

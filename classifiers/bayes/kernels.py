@@ -4,12 +4,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from classifiers.candidates import Candidates
 from classifiers.model import NO_CLASS
-from preclassifier.cleanup import END, START, Runs, Y
+from glyphsieve_io.kernels import kernel
+from preclassifier.glyphs.cleanup import END, START, Runs, Y
 
 # The logarithm of a glyph's size strays about this far from that of its class, once the size of
 # the type is known, in a typeface that was not trained on. An o and an O are 0.35 apart.
@@ -29,7 +29,7 @@ class ClassTerms(NamedTuple):
     symbols: NDArray[np.int32]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def log_sizes(runs: Runs, offsets: NDArray[np.int64]) -> NDArray[np.float32]:
     """The logarithm of the longer side of each glyph's box."""
     sizes = np.zeros(len(offsets) - 1, np.float32)
@@ -41,7 +41,7 @@ def log_sizes(runs: Runs, offsets: NDArray[np.int64]) -> NDArray[np.float32]:
     return sizes
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline=True)
 def _masked_sum(weights: NDArray[np.int8], mask: NDArray[np.int8]) -> int:
     total = np.int16(0)
     for bit in range(len(mask)):
@@ -49,7 +49,7 @@ def _masked_sum(weights: NDArray[np.int8], mask: NDArray[np.int8]) -> int:
     return int(total)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def shortlist_sums(
     bits: NDArray[np.bool_], weights: NDArray[np.int8], candidates: Candidates
 ) -> NDArray[np.float32]:
@@ -70,7 +70,7 @@ def shortlist_sums(
     return sums
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def best_two(
     sums: NDArray[np.float32], candidates: Candidates, terms: ClassTerms, sizes: NDArray[np.float32]
 ) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.float64]]:

@@ -1,11 +1,11 @@
 """The sixteen attributes of Frey and Slate's letters, measured on a cleaned glyph."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from classifiers.batch import Batch
-from preclassifier.cleanup import END, START, Runs, Y
+from glyphsieve_io.kernels import kernel
+from preclassifier.glyphs.cleanup import END, START, Runs, Y
 
 NAMES = (
     *("x_box", "y_box", "width", "height", "ink"),
@@ -21,7 +21,7 @@ def letter_attributes(batch: Batch) -> NDArray[np.float64]:
     return _measure_all(batch.glyphs.runs, batch.glyphs.offsets, batch.bitmaps.heights)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _measure_all(
     runs: Runs, offsets: NDArray[np.int64], heights: NDArray[np.int64]
 ) -> NDArray[np.float64]:
@@ -43,7 +43,7 @@ def _measure_all(
     return rows
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _moments(ink: NDArray[np.bool_], out: NDArray[np.float64]) -> None:
     """Means over the ink, of distances from the box's centre as shares of its sides."""
     height, width = ink.shape
@@ -56,7 +56,7 @@ def _moments(ink: NDArray[np.bool_], out: NDArray[np.float64]) -> None:
     out /= ink.sum()
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _edges(ink: NDArray[np.bool_], out: NDArray[np.float64]) -> None:
     """For a mean row: how often it enters ink, and the same weighted by the row's place."""
     rows, columns = ink.shape

@@ -8,8 +8,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from glyphsieve_io.kernels import kernel
 
 Bins = NDArray[np.uint8]
 Scores = NDArray[np.float32]
@@ -41,7 +42,7 @@ def count(
     return Network(np.log(chances).astype(np.float32), np.ones(nodes, np.float32), lows, highs)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _tally(
     rows: Bins, labels: NDArray[np.int32], counts: NDArray[np.float64], lows: Bins, highs: Bins
 ) -> None:
@@ -55,7 +56,7 @@ def _tally(
                 low[other], high[other] = min(low[other], row[other]), max(high[other], row[other])
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def evidence(network: Network, rows: Bins, gain: float, wanted: NDArray[np.bool_]) -> Scores:
     """Rows x classes: the log-likelihood without the weights; minus infinity where not `wanted`.
 
@@ -86,7 +87,7 @@ def posterior(network: Network, rows: Bins, scores: Scores) -> NDArray[np.float6
     return np.asarray(chances / chances.sum(axis=1, keepdims=True))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def boost(
     weights: NDArray[np.float32], rows: Bins, labels: NDArray[np.int32], scores: Scores, rate: float
 ) -> int:

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from classifiers.ensembles.adaboost import Member
 from classifiers.ensembles.gain_ratio import Levels
 from classifiers.model import Arrays, damaged, stored
-from defect_model.bitmaps import offsets_of
-from preclassifier.nodes import LEAF
+from glyphsieve_io.bitmaps import offsets_of
+from glyphsieve_io.kernels import kernel
+from preclassifier.structure.nodes import LEAF
 
 
 class Forest(NamedTuple):
@@ -91,7 +91,7 @@ def _are_offsets(offsets: NDArray[np.int64], total: int) -> bool:
     return bool(offsets[0] == 0 and offsets[-1] == total and np.all(offsets[1:] >= offsets[:-1]))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _outputs(
     first_trees: NDArray[np.int64],
     roots: NDArray[np.int64],

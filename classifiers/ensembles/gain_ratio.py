@@ -1,13 +1,13 @@
 """C4.5's growth: split by gain ratio until each leaf is pure."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from classifiers.examples import Labels
-from preclassifier import splits
-from preclassifier.nodes import LEAF, Nodes
-from preclassifier.splits import NO_SPLIT
+from glyphsieve_io.kernels import kernel
+from preclassifier.growth import splits
+from preclassifier.growth.splits import NO_SPLIT
+from preclassifier.structure.nodes import LEAF, Nodes
 
 LEVELS = 16  # of grey
 
@@ -53,7 +53,7 @@ def in_generations(
     )
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _best_cut(counts: Counts, totals: Counts, xlogx: Table, below: Counts) -> tuple[int, int, int]:
     """One feature's cut of most gain: (gain, entropy of the cut itself, threshold).
 
@@ -83,7 +83,7 @@ def _best_cut(counts: Counts, totals: Counts, xlogx: Table, below: Counts) -> tu
     return best, cut_entropy, threshold
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _choose(counts: Counts, totals: Counts, xlogx: Table) -> tuple[int, int]:
     """The (feature, threshold) of highest gain ratio among those of at least average gain.
 
@@ -103,7 +103,7 @@ def _choose(counts: Counts, totals: Counts, xlogx: Table) -> tuple[int, int]:
     return best, cuts[best, 2]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _evaluate(
     levels: Levels,
     labels: Labels,

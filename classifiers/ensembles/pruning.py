@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from classifiers.ensembles import gain_ratio
 from classifiers.ensembles.gain_ratio import Counts, Levels
 from classifiers.examples import Labels
-from preclassifier.nodes import LEAF, Nodes
+from glyphsieve_io.kernels import kernel
+from preclassifier.structure.nodes import LEAF, Nodes
 
 
 class Sample(NamedTuple):
@@ -57,7 +57,7 @@ def _class_counts(nodes: Nodes, sample: Sample, class_count: int) -> NDArray[np.
     return counts
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _add_up(
     children: NDArray[np.int32], is_leaf: NDArray[np.bool_], counts: NDArray[np.int64]
 ) -> None:
@@ -68,7 +68,7 @@ def _add_up(
                 counts[node, label] = counts[left, label] + counts[left + 1, label]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _cut_back(
     children: NDArray[np.int32], errors: NDArray[np.int64], is_leaf: NDArray[np.bool_]
 ) -> NDArray[np.bool_]:

@@ -6,10 +6,10 @@ Two strided convolutions and a hidden layer, each rectified, and then an output 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from classifiers.examples import Labels
+from glyphsieve_io.kernels import kernel
 
 SIDE, BORDER = 20, 2
 FIELD = SIDE + 2 * BORDER
@@ -84,14 +84,14 @@ def _rectified(signal: Floats, layer: Layer) -> Floats:
     return sums
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _rectify(sums: Floats, biases: Floats) -> None:
     for row in range(len(sums)):
         for unit in range(len(biases)):
             sums[row, unit] = max(sums[row, unit] + biases[unit], np.float32(0))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _patches(maps: Floats, kernel: int) -> Floats:
     """What the kernel sees at each of its places, so that a convolution is one matrix product."""
     count, side, _, depth = maps.shape

@@ -3,12 +3,12 @@
 from typing import NamedTuple, Self
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from classifiers.examples import Labels
 from classifiers.model import Arrays, damaged, stored
-from preclassifier.nodes import Nodes
+from glyphsieve_io.kernels import kernel
+from preclassifier.structure.nodes import Nodes
 
 Rows = NDArray[np.uint8]
 
@@ -58,7 +58,7 @@ class Boxes(NamedTuple):
         return np.sqrt(_squared_distances(rows, wanted, firsts, self.lows, self.highs))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _widen(rows: Rows, boxes: NDArray[np.intp], lows: Rows, highs: Rows) -> None:
     for index in range(len(rows)):
         row, low, high = rows[index], lows[boxes[index]], highs[boxes[index]]
@@ -67,7 +67,7 @@ def _widen(rows: Rows, boxes: NDArray[np.intp], lows: Rows, highs: Rows) -> None
             high[feature] = max(high[feature], row[feature])
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _squared_distances(
     rows: Rows, wanted: NDArray[np.bool_], firsts: NDArray[np.intp], lows: Rows, highs: Rows
 ) -> NDArray[np.float32]:

@@ -6,11 +6,11 @@ in which it has a neighbour on the outline. Elements are counted in 7 x 7 half-o
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from classifiers.batch import Batch
 from classifiers.pixels import normalize
+from glyphsieve_io.kernels import kernel
 
 SIZE = 256
 ZONES = 7
@@ -63,7 +63,7 @@ def of_squares(squares: Pixels) -> NDArray[np.uint8]:
     return np.asarray(np.minimum(ROOT_SCALE * np.sqrt(sums), 255), np.uint8).reshape(-1, len(NAMES))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _enlarge(square: Pixels, wide: NDArray[np.int16], ink: Pixels) -> None:
     """Interpolate, in eighths of a pixel each way, and threshold. `ink` has a rim of paper."""
     darkest = np.uint8(1)
@@ -83,7 +83,7 @@ def _enlarge(square: Pixels, wide: NDArray[np.int16], ink: Pixels) -> None:
             target[x] = np.int16(of_upper * upper[x] + of_lower * lower[x]) > least
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _outline(ink: Pixels, outline: Pixels) -> None:
     """The ink that has paper above, below or beside it."""
     for y in range(1, SIZE + 1):
@@ -92,13 +92,13 @@ def _outline(ink: Pixels, outline: Pixels) -> None:
             target[x + 1] = row[x + 1] & ~(row[x] & row[x + 2] & above[x + 1] & below[x + 1])
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline=True)
 def _add_elements(sums: Pixels, row: Pixels, one_side: Pixels, other_side: Pixels) -> None:
     for x in range(SIZE):
         sums[x] += row[x] & (one_side[x] | other_side[x])
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _count(outline: Pixels, columns: Pixels, cells: NDArray[np.float32]) -> None:
     words = columns.view(np.uint64)
     for band in range(_CELLS):
@@ -116,7 +116,7 @@ def _count(outline: Pixels, columns: Pixels, cells: NDArray[np.float32]) -> None
                 cells[direction, band, cell] = np.int32(total)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _cell_counts(squares: Pixels) -> NDArray[np.float32]:
     """Glyphs x directions x rows x columns: the elements in each cell."""
     cells = np.empty((len(squares), len(DIRECTIONS), _CELLS, _CELLS), np.float32)

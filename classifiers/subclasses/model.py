@@ -14,8 +14,8 @@ from classifiers.model import Arrays, ScoringModel, Settings, damaged, stored
 from classifiers.subclasses import rules
 from classifiers.subclasses.boxes import Boxes
 from classifiers.subclasses.elements import NAMES, directional_elements
-from preclassifier.growth import grow_nodes
-from preclassifier.nodes import Nodes
+from preclassifier.growth.best_first import grow_nodes
+from preclassifier.structure.nodes import Nodes
 
 _ENCODING = 0.6  # of the work of training
 

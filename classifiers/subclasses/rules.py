@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from classifiers.subclasses.boxes import Boxes
 from classifiers.subclasses.elements import NAMES
-from preclassifier.nodes import LEAF, Nodes
+from preclassifier.structure.nodes import LEAF, Nodes
 
 _LOWEST, _HIGHEST = 0, 255
 

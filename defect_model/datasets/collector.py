@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from defect_model.bitmaps import Bitmaps, Polarity
 from defect_model.datasets.dataset import Dataset, check_size
 from glyphsieve_io import InputError, LimitError
+from glyphsieve_io.bitmaps import Bitmaps, Polarity
 from glyphsieve_io.limits import check_limit
 
 # Pages are decoded one by one and not kept, so they cost only time; about a tenth of one is glyphs.

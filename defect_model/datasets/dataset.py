@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from defect_model.bitmaps import Bitmaps, binarize, offsets_of
 from glyphsieve_io import InputError, to_grey
+from glyphsieve_io.bitmaps import Bitmaps, binarize, offsets_of
 from glyphsieve_io.limits import check_limit
 
 # Room for a class name such as "Japanese_(katakana)/character12", and none for a line of text.

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from glyphsieve_io import InputError
+from glyphsieve_io.files import read_file
 from glyphsieve_io.zips import open_zip
 
 #: Each file's path, and how to read it. No file outside this view is ever opened.
@@ -27,13 +28,6 @@ def with_suffix(paths: Iterable[PurePosixPath], *suffixes: str) -> list[PurePosi
     return sorted(path for path in paths if path.suffix.lower() in suffixes)
 
 
-def read_from_disk(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-
-
 def folder_files(folder: Path) -> Files:
     """Every plain file under a folder, by its path from there. Links are followed."""
 
@@ -47,7 +41,7 @@ def folder_files(folder: Path) -> Files:
         folders[:] = [n for n in folders if not _is_litter(n) and (here / n).resolve() not in above]
         for path in (here / name for name in names if not _is_litter(name)):
             if path.is_file():
-                files[path_of(path.relative_to(folder).as_posix())] = partial(read_from_disk, path)
+                files[path_of(path.relative_to(folder).as_posix())] = partial(read_file, path)
     return files
 
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from defect_model.bitmaps import binarize
 from defect_model.datasets.collector import Collector, naming
 from defect_model.datasets.dataset import tidy_label
 from defect_model.datasets.files import Files, path_of, with_suffix
 from defect_model.datasets.label_table import parse_label_table
 from glyphsieve_io import InputError, decode_image, decode_text
+from glyphsieve_io.bitmaps import binarize
 from glyphsieve_io.images import IMAGE_SUFFIXES
 
 _TEST = "test"

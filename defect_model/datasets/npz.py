@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from defect_model.bitmaps import MID_GREY, Bitmaps, Polarity, offsets_of
 from defect_model.datasets.dataset import Dataset, check_size
 from glyphsieve_io import InputError, pack_arrays, read_npz, unpack_arrays
+from glyphsieve_io.bitmaps import MID_GREY, Bitmaps, Polarity, offsets_of
 
 FORMAT = "glyphsieve-dataset"
 VERSION = 1

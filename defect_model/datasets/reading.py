@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from defect_model.bitmaps import Polarity
 from defect_model.datasets.collector import Collector, naming
 from defect_model.datasets.dataset import Dataset
 from defect_model.datasets.files import (
@@ -13,13 +12,14 @@ from defect_model.datasets.files import (
     archive_files,
     folder_files,
     path_of,
-    read_from_disk,
     with_suffix,
 )
 from defect_model.datasets.image_folders import read_label_folders, read_table
 from defect_model.datasets.npz import read_npz_dataset
 from defect_model.datasets.pages import PAGE_SUFFIXES, read_pairs
 from glyphsieve_io import InputError
+from glyphsieve_io.bitmaps import Polarity
+from glyphsieve_io.files import read_file
 from glyphsieve_io.images import IMAGE_SUFFIXES
 
 _TABLE_SUFFIXES = (".csv", ".tsv")
@@ -53,7 +53,7 @@ def load_dataset(
             listed |= {path_of(path.parent.as_posix()) / each for each in used}
         else:
             for each in (path, *_partners(path)):
-                loose[path_of(each.as_posix())] = partial(read_from_disk, each)
+                loose[path_of(each.as_posix())] = partial(read_file, each)
     # A shell pattern names a table's images beside the table.
     if loose := {path: read for path, read in loose.items() if path not in listed}:
         _read_loose(loose, collector, by_folder=False)

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from defect_model.bitmaps import Bitmaps
 from defect_model.datasets.deformation import Deformation
 from defect_model.datasets.split import Split
+from defect_model.fonts import Artwork
 from defect_model.randomness import stream_key, uniforms
 from defect_model.sampling import GENERATOR_VERSION, Sampler
-from fonts import Artwork
+from glyphsieve_io.bitmaps import Bitmaps
 
 KIND = "dataset"
 FONT_PREFIX = "dataset:"

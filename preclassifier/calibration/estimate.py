@@ -9,16 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, Field
 
-from defect_model.bitmaps import Bitmaps, binarize
 from defect_model.datasets import Dataset
+from defect_model.fonts import FONT_PRESETS, Face, bundled_face
+from defect_model.fonts.artwork import drawing_fault
 from defect_model.parameters import PARAMETERS, POINTS_PER_INCH
-from fonts import FONT_PRESETS, Face, bundled_face
-from fonts.artwork import drawing_fault
 from glyphsieve_io import InputError
+from glyphsieve_io.bitmaps import Bitmaps, binarize
 from preclassifier.calibration import fitting
 from preclassifier.calibration.fitting import Fit, fit_scanner, threshold_of
 from preclassifier.calibration.matching import FontMatcher
-from preclassifier.cleanup import Status, clean
+from preclassifier.glyphs.cleanup import Status, clean
 
 DEFAULT_RESOLUTION = 300.0
 MOST_FONTS = 100

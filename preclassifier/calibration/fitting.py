@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from defect_model import Sampler
-from defect_model.bitmaps import Bitmaps
 from defect_model.distributions import Spread
+from defect_model.fonts import Artwork, Face, draw_artwork
 from defect_model.parameters import PARAMETERS, POINTS_PER_INCH
-from fonts import Artwork, Face, draw_artwork
 from glyphsieve_io import InputError
+from glyphsieve_io.bitmaps import Bitmaps
 from preclassifier.calibration.measures import Measures, measure
 
 Vector = NDArray[np.float64]

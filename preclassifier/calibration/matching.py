@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from defect_model import Defects, FontSource
-from defect_model.bitmaps import Bitmaps
-from fonts import Face
-from preclassifier.cleanup import Status, clean
-from preclassifier.features import extract
-from preclassifier.training import draw_features
+from defect_model.fonts import Face
+from glyphsieve_io.bitmaps import Bitmaps
+from preclassifier.glyphs.cleanup import Status, clean
+from preclassifier.glyphs.features import extract
+from preclassifier.growth.samples import draw_features
 
 _SAMPLES = 64
 # Added to the covariance, as a share of its mean variance, since features repeat one another.

@@ -6,8 +6,8 @@ The tree's features are made to ignore just these things, so calibration has its
 import numpy as np
 from numpy.typing import NDArray
 
-from defect_model.bitmaps import Bitmaps
-from preclassifier.cleanup import Status, clean
+from glyphsieve_io.bitmaps import Bitmaps
+from preclassifier.glyphs.cleanup import Status, clean
 
 Stack = NDArray[np.bool_]  # glyphs x rows x columns
 Measures = NDArray[np.float64]  # glyphs x measures

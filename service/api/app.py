@@ -2,10 +2,10 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, closing
-from importlib.metadata import version
 
 from fastapi import FastAPI
 
+from glyphsieve import __version__
 from service.api import problems
 from service.api.access import PROBES, Access, Guard
 from service.api.bodies import BodyLimit
@@ -32,7 +32,7 @@ def create_app(redis_url: str, access: Access) -> FastAPI:
 
     app = FastAPI(
         title="glyphsieve",
-        version=version("glyphsieve"),
+        version=__version__,
         description=DESCRIPTION,
         lifespan=lifespan,
         docs_url=None,  # The console has a reference page that loads nothing from the internet.

@@ -10,7 +10,7 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from glyphsieve_io.limits import check_limit
-from service.validation import parse_json_object
+from glyphsieve_io.validation import parse_json_object
 
 JSON = "application/json"
 

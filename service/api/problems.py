@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 
 from glyphsieve_io import InputError, LimitError
-from service.validation import describe_faults
+from glyphsieve_io.validation import describe_faults
 from workers import UNAVAILABLE, Conflict, NotFound, QueueFull
 
 MEDIA_TYPE = "application/problem+json"

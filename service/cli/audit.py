@@ -12,7 +12,7 @@ from service.cli.exits import ExitCode
 from service.cli.output import WIDTH, print_json, warn
 
 if TYPE_CHECKING:
-    from preclassifier.audit_report import AuditReport
+    from preclassifier.audits.report import AuditReport
 
 _MOST_SHOWN = 10
 _INDENT = 11
@@ -38,13 +38,10 @@ def audit(
     Example:
       glyphsieve audit tree.npz scans/*.box --misses misses.png
     """
-    from preclassifier import Tree, auditing
-    from service.cli.inputs import read_file
-    from service.validation import blaming
+    from preclassifier.audits import auditing
+    from preclassifier.tree.tree import read_tree
 
-    content = read_file(tree_file)
-    with blaming(str(tree_file)):
-        tree = Tree.from_bytes(content)
+    tree = read_tree(tree_file)
     if not tree.certified:
         warn([f"{tree_file} is uncertified: its error target is not promised for every class."])
     dataset = datasets.read_data(data, polarity, encoding)

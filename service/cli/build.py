@@ -1,27 +1,29 @@
 """glyphsieve build"""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
 from service.cli import options
-from service.cli.datasets import upload_local_datasets
 from service.cli.exits import ExitCode, fail
-from service.cli.output import print_certificate, print_json
-from service.cli.remote import connected, with_fonts_uploaded
-from service.cli.saving import check_writable, replace_file
+from service.cli.output import print_certificate, print_json, warn
 
 if TYPE_CHECKING:
-    from service.client import Client
+    from glyphsieve.jobs import Job
+    from glyphsieve.local import Intake
+    from preclassifier.tree.summary import TreeSummary
+
+# Gives the request's fields, once it is known who takes the user's files.
+Fields = Callable[["Intake"], dict[str, Any]]
+Built = tuple["Job", "TreeSummary", bytes]
 
 
 def build(
     out: Annotated[Path, Option(metavar="TREE.npz", help="Where to write the tree.")],
-    job_file: Annotated[
-        Path | None, Argument(metavar="JOB.json", help="The body of POST /v1/jobs.")
-    ] = None,
+    job_file: options.JobFile = None,
     fonts: options.Fonts = None,
     alphabet: options.Alphabet = None,
     alphabet_file: options.AlphabetFile = None,
@@ -45,6 +47,9 @@ def build(
     confidence: Annotated[
         float | None, Option(metavar="P", help="The confidence of that promise. Default: 0.95.")
     ] = None,
+    simultaneous: Annotated[
+        bool, Option("--simultaneous", help="Make the confidence hold for all classes at once.")
+    ] = False,
     rule: Annotated[
         str | None,
         Option(metavar="NAME", help="baird-mallows (the default), martingale or ranked."),
@@ -53,7 +58,7 @@ def build(
     seed: options.Seed = None,
     url: Annotated[
         str | None,
-        Option(metavar="SERVICE", help="A running service. Default: start a private one."),
+        Option(metavar="SERVICE", help="A running service. Default: build here."),
     ] = None,
     workers: options.Workers = None,
     as_json: options.Json = False,
@@ -67,15 +72,17 @@ def build(
       glyphsieve build job.json --out tree.npz --url http://127.0.0.1:8000
     """
     from glyphsieve_io import InputError
+    from glyphsieve_io.files import check_writable, replace_file
+    from glyphsieve_io.validation import validate
+    from preclassifier.building.request import JobRequest
     from service.cli import inputs
     from service.settings import load_settings
-    from service.validation import validate
-    from workers import JobRequest
 
     settings = load_settings(url=url, workers=workers)
     if settings.url is None and settings.workers == 0:
         raise InputError("With no workers the job would never run. Give --workers 1 or more.")
-    request = (inputs.read_json_file(job_file) if job_file else {}) | inputs.given(
+    from_file = inputs.read_json_file(job_file) if job_file else {}
+    given = inputs.given(
         fonts=fonts or None,
         alphabet=inputs.alphabet_field(alphabet, alphabet_file, alphabet_preset),
         defects=inputs.defects_field(defects),
@@ -83,28 +90,21 @@ def build(
         holdout=holdout,
         target_error=target_error,
         confidence=confidence,
+        simultaneous=simultaneous or None,
         rule=rule,
         leaves=leaves,
         seed=seed,
     )
-    validate(JobRequest, request)
+    validate(JobRequest, from_file | given)
     check_writable(out)
-    # A path in a job file is taken from that file's folder.
-    job_folder = job_file.parent if job_file else Path()
-    with connected(settings.url, settings.workers) as client:
-        request = with_fonts_uploaded(client, request, Path() if fonts else job_folder)
-        request = upload_local_datasets(client, request, Path() if datasets else job_folder)
-        _run_job(client, request, out, as_json)
 
+    def fields(intake: "Intake") -> dict[str, Any]:
+        return inputs.with_ids(intake, job_file, from_file, given)
 
-def _run_job(client: "Client", request: dict[str, Any], out: Path, as_json: bool) -> None:
-    from service.cli.progress import follow
-
-    job = follow(client, client.submit(request))
-    if job.tree_id is None:
-        fail(f"Job {job.id} {job.status}: {job.error or 'it left no tree.'}", ExitCode.FAILED)
-    tree = client.tree(job.tree_id)
-    replace_file(out, client.tree_file(job.tree_id))
+    job, tree, data = (
+        _in_service(fields, settings.url) if settings.url else _here(fields, settings.workers)
+    )
+    replace_file(out, data)
     if as_json:
         job_json, tree_json = job.model_dump(mode="json"), tree.model_dump(mode="json")
         print_json({"file": str(out), "job": job_json, "tree": tree_json})
@@ -113,3 +113,30 @@ def _run_job(client: "Client", request: dict[str, Any], out: Path, as_json: bool
         print(f"Saved {out}")
     if not tree.certified:
         raise typer.Exit(ExitCode.FELL_SHORT)
+
+
+def _here(fields: Fields, threads: int | None) -> Built:
+    from glyphsieve.building import LocalJob
+    from glyphsieve.local import LocalLibrary
+    from glyphsieve.progress import showing_progress
+    from glyphsieve_io.validation import validate
+    from preclassifier.building.request import JobRequest
+
+    library = LocalLibrary()
+    job = LocalJob(validate(JobRequest, fields(library)), library)
+    warn(told := list(job.state.warnings))
+    with showing_progress() as show:
+        tree = job.run(threads, show)
+    warn(job.state.warnings[len(told) :])
+    return job.state, tree.summary(), tree.to_bytes()
+
+
+def _in_service(fields: Fields, url: str) -> Built:
+    from glyphsieve.client import Client
+    from service.cli.remote import Uploads, follow
+
+    with Client(url) as client:
+        job = follow(client, client.submit(fields(Uploads(client))))
+        if job.tree_id is None:
+            fail(f"Job {job.id} {job.status}: {job.error or 'it left no tree.'}", ExitCode.FAILED)
+        return job, client.tree(job.tree_id), client.tree_file(job.tree_id)

@@ -2,7 +2,6 @@
 
 import json
 import sys
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -27,11 +26,11 @@ def calibrate(
     Example:
       glyphsieve calibrate scans/*.box --resolution 300 > defects.json
     """
+    from glyphsieve.local import LocalLibrary
     from preclassifier import calibration
-    from service.cli.inputs import LocalFaces, font_ids
 
-    local = LocalFaces()
-    faces = [local.get(each) for each in font_ids(fonts or ["classic20"], Path(), local.add_file)]
+    library = LocalLibrary()
+    faces = [library.face(each) for each in library.font_ids(fonts or ["classic20"])]
     dataset = datasets.read_data(data, polarity, encoding)
     result = calibration.calibrate(dataset, faces, resolution=resolution)
     if as_json:

@@ -1,8 +1,7 @@
 """Datasets on the command line: the options that name them, and their way to a service."""
 
-import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
@@ -10,7 +9,6 @@ from service.cli.output import warn
 
 if TYPE_CHECKING:
     from defect_model.datasets import Dataset
-    from service.client import Client
 
 Data = Annotated[
     list[Path],
@@ -27,8 +25,6 @@ Encoding = Annotated[
     Option(metavar="NAME", help="Of box and CSV files in neither UTF-8 nor UTF-16, as cp1252."),
 ]
 
-_DATASET_ID = re.compile(r"[0-9a-f]{16}")
-
 
 def read_data(paths: list[Path], polarity: Ink = "auto", encoding: str | None = None) -> "Dataset":
     """Read a dataset, and say what was left out of it."""
@@ -37,15 +33,3 @@ def read_data(paths: list[Path], polarity: Ink = "auto", encoding: str | None = 
     dataset = load_dataset(*paths, polarity=polarity, encoding=encoding)
     warn(dataset.warnings)
     return dataset
-
-
-def upload_local_datasets(client: "Client", request: dict[str, Any], base: Path) -> dict[str, Any]:
-    """The request with the paths among its `datasets`, taken from `base`, replaced by an id.
-
-    They become one dataset, so that whole pages can be held out when each page is a file.
-    """
-    names = request.get("datasets", [])
-    ids = [name for name in names if _DATASET_ID.fullmatch(name) and not (base / name).exists()]
-    if paths := [base / name for name in names if name not in ids]:
-        return request | {"datasets": [*ids, client.upload_dataset(read_data(paths))]}
-    return request

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from service.cli import options
 from service.cli.datasets import Data, Encoding, Polarity, read_data
 from service.cli.output import print_json, warn
-from service.cli.recognize import ClassifierFile, TreeFile, read_classifier, read_tree
+from service.cli.recognize import ClassifierFile, TreeFile, read_classifier
 
 if TYPE_CHECKING:
     from classifiers import Evaluation
@@ -29,6 +29,7 @@ def evaluate(
 
     import classifiers
     from defect_model.datasets.holdout import has_test_rows
+    from preclassifier.tree.tree import read_tree
 
     classifier = read_classifier(classifier_file)
     tree = read_tree(tree_file) if tree_file else None

@@ -53,7 +53,7 @@ def _report_if_expected(error: Exception) -> None:
     if isinstance(error, OSError):
         fail(str(error), ExitCode.FAILED)
 
-    from service.client import ServiceError
+    from glyphsieve.client import ServiceError
     from workers import UNAVAILABLE
 
     if isinstance(error, ServiceError):

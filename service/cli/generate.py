@@ -36,21 +36,22 @@ def generate(
       glyphsieve generate --font termes-regular --alphabet abc --count 100 --seed 1 --out glyphs
     """
     from defect_model.export import SampleStream, write_folder
+    from glyphsieve.local import LocalLibrary
+    from glyphsieve_io.validation import validate
+    from preclassifier.building.classes import font_classes
     from service.cli import inputs
     from service.sample_request import SampleRequest
-    from service.validation import validate
-    from workers import resolve_sources
 
-    faces = inputs.LocalFaces()
+    library = LocalLibrary()
     fields = inputs.given(
-        fonts=inputs.font_ids(fonts, Path(), faces.add_file) if fonts else None,
+        fonts=library.font_ids(fonts) if fonts else None,
         alphabet=inputs.alphabet_field(alphabet, alphabet_file, alphabet_preset),
         defects=inputs.defects_field(defects),
         count=count,
         seed=seed,
     )
     request = validate(SampleRequest, fields)
-    resolved = resolve_sources(request, faces.get, seed=request.seed)
+    resolved = font_classes(request, library.face, seed=request.seed)
     warn(resolved.warnings)
     samples = SampleStream(resolved.sources, request.count)
     write_folder(samples, out, output_format)

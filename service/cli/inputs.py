@@ -1,24 +1,19 @@
 """From options and the user's files to the fields of a request."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from fonts import BUNDLED_IDS, FONT_PRESETS, Face, bundled_face, read_faces
 from glyphsieve_io import InputError
+from glyphsieve_io.files import read_file
 from glyphsieve_io.images import IMAGE_SUFFIXES
 from glyphsieve_io.text import decode_text
-from service.validation import blaming, parse_json_object
+from glyphsieve_io.validation import parse_json_object
+from service.cli.output import warn
 
-FONT_SUFFIXES = (".ttf", ".otf", ".ttc", ".otc", ".woff", ".woff2")
-
-
-def read_file(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+if TYPE_CHECKING:
+    from glyphsieve.local import Intake
 
 
 def image_paths(paths: Iterable[Path]) -> list[str]:
@@ -70,36 +65,12 @@ def defects_field(preset_or_file: str | None) -> dict[str, Any] | None:
     return read_json_file(Path(preset_or_file))
 
 
-def font_ids(
-    names: Iterable[str], folder: Path, add_file: Callable[[Path], Iterable[str]]
-) -> list[str]:
-    """Ids for a mix of ids, presets and paths from `folder`. `add_file` gives a file's ids."""
-    ids: list[str] = []
-    for name in names:
-        path = folder / name
-        if name in FONT_PRESETS:
-            ids += FONT_PRESETS[name]
-        elif name not in BUNDLED_IDS and path.is_file():
-            ids += add_file(path)
-        elif os.sep in name or name.lower().endswith(FONT_SUFFIXES):
-            raise InputError(f"There is no font file {path}. Check the path.")
-        else:
-            ids.append(name)
-    return ids
-
-
-class LocalFaces:
-    """The bundled faces, and those of the files named on the command line."""
-
-    def __init__(self) -> None:
-        self._faces: dict[str, Face] = {}
-
-    def add_file(self, path: Path) -> list[str]:
-        data = read_file(path)
-        with blaming(str(path)):
-            faces = {face.id: face for face in read_faces(data)}
-        self._faces |= faces
-        return list(faces)
-
-    def get(self, font_id: str) -> Face:
-        return self._faces.get(font_id) or bundled_face(font_id)
+def with_ids(
+    intake: "Intake", job_file: Path | None, from_file: dict[str, Any], options: dict[str, Any]
+) -> dict[str, Any]:
+    """A job file's fields under the options. A path in the file is taken from the file's folder."""
+    kept = {name: value for name, value in from_file.items() if name not in options}
+    request = intake.with_ids(kept, job_file.parent if job_file else Path())
+    request |= intake.with_ids(options)
+    warn(intake.warnings)
+    return request

@@ -34,14 +34,12 @@ def lookup(
     Example:
       glyphsieve lookup tree.npz glyphs/*.png --json
     """
-    from preclassifier import Tree
-    from service.cli.inputs import image_paths, read_file
+    from glyphsieve_io.files import read_file
+    from preclassifier.tree.tree import read_tree
+    from service.cli.inputs import image_paths
     from service.lookups import look_up_files
-    from service.validation import blaming
 
-    data = read_file(tree_file)
-    with blaming(str(tree_file)):
-        tree = Tree.from_bytes(data)
+    tree = read_tree(tree_file)
     if not tree.certified:
         warn([f"{tree_file} is uncertified: its error target is not promised for every class."])
     paths = image_paths(images)

@@ -3,9 +3,13 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 Json = Annotated[bool, Option("--json", help="Print the result as one line of JSON.")]
+JobFile = Annotated[
+    Path | None,
+    Argument(metavar="JOB.json", help="The request as the API takes it. Options override it."),
+]
 Fonts = Annotated[
     list[str] | None,
     Option(

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from preclassifier.summary import TreeSummary
+    from preclassifier.tree.summary import TreeSummary
 
 WIDTH = 96
 

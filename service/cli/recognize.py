@@ -14,7 +14,6 @@ from service.cli.output import print_json
 
 if TYPE_CHECKING:
     from classifiers import Classifier, Recognition
-    from preclassifier import Tree
 
 ClassifierFile = Annotated[
     Path, Argument(metavar="CLASSIFIER.npz", help="A trained or fetched recogniser.")
@@ -48,9 +47,11 @@ def recognize(
       glyphsieve recognize bayes.npz glyphs/ --tree tree.npz --same-size
     """
     from glyphsieve_io import InputError, decode_text
-    from service.cli.inputs import image_paths, read_file
+    from glyphsieve_io.files import read_file
+    from glyphsieve_io.validation import blaming
+    from preclassifier.tree.tree import read_tree
+    from service.cli.inputs import image_paths
     from service.recognitions import recognize_files, recognize_table
-    from service.validation import blaming
 
     if bool(images) == bool(attributes) or (attributes and tree_file):
         raise InputError("Give either images, with or without --tree, or --attributes.")
@@ -84,22 +85,12 @@ def rules(classifier_file: ClassifierFile, as_json: options.Json = False) -> Non
 
 def read_classifier(path: Path) -> "Classifier":
     from classifiers import Classifier
-    from service.cli.inputs import read_file
-    from service.validation import blaming
+    from glyphsieve_io.files import read_file
+    from glyphsieve_io.validation import blaming
 
     data = read_file(path)
     with blaming(str(path)):
         return Classifier.from_bytes(data)
-
-
-def read_tree(path: Path) -> "Tree":
-    from preclassifier import Tree
-    from service.cli.inputs import read_file
-    from service.validation import blaming
-
-    data = read_file(path)
-    with blaming(str(path)):
-        return Tree.from_bytes(data)
 
 
 def _print(

@@ -1,30 +1,52 @@
-"""The service that a command runs its job in."""
+"""A command's job in a service: reaching it, handing it the user's files, and following it."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
-if TYPE_CHECKING:
-    from service.client import Client
+from defect_model.datasets import Dataset
+from glyphsieve.client import Client, ServiceError
+from glyphsieve.jobs import Job
+from glyphsieve.local import Intake
+from glyphsieve.progress import showing_progress
+from preclassifier import Tree
+from service.cli.output import warn
 
 
 @contextmanager
-def connected(url: str | None, workers: int | None) -> Iterator["Client"]:
-    """A client of the service at `url`, or else of a private one with so many workers."""
-    from service.client import Client
+def connected(url: str | None) -> Iterator[Client]:
+    """A client of the service at `url`, or else of a private one with one worker."""
     from service.server import private_service
 
-    service = nullcontext(url) if url else private_service(workers)
-    with service as address, Client(address) as client:
+    with nullcontext(url) if url else private_service(1) as address, Client(address) as client:
         yield client
 
 
-def with_fonts_uploaded(client: "Client", request: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """The request with the files among its `fonts`, taken from `folder`, replaced by ids."""
-    from service.cli.inputs import font_ids
+class Uploads(Intake):
+    def __init__(self, client: Client) -> None:
+        super().__init__()
+        self._client = client
 
-    if not isinstance(names := request.get("fonts"), list):
-        return request
-    ids = font_ids(names, folder, lambda path: [font.id for font in client.upload_font(path)])
-    return request | {"fonts": ids}
+    def add_font_file(self, path: Path) -> list[str]:
+        return [font.id for font in self._client.upload_font(path)]
+
+    def add_dataset(self, dataset: Dataset) -> str:
+        return self._client.upload_dataset(dataset)
+
+    def add_tree(self, tree: Tree) -> str:
+        """Trees are not uploaded. The file stands for the service's own copy, if it has one."""
+        return tree.id
+
+
+def follow(client: Client, job: Job) -> Job:
+    """Show a job's warnings and progress until it ends. Ctrl-C cancels it."""
+    warn(job.warnings)
+    try:
+        with showing_progress() as show:
+            ended = client.wait(job.id, show)
+    except (KeyboardInterrupt, SystemExit):
+        with suppress(ServiceError):
+            client.cancel(job.id)
+        raise
+    warn(warning for warning in ended.warnings if warning not in job.warnings)
+    return ended

@@ -6,18 +6,15 @@ from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 from service.cli import options
-from service.cli.datasets import upload_local_datasets
 from service.cli.evaluate import describe
 from service.cli.exits import ExitCode, fail
-from service.cli.output import print_json
-from service.cli.remote import connected, with_fonts_uploaded
-from service.cli.saving import check_writable, replace_file
+from service.cli.output import print_json, warn
 
 if TYPE_CHECKING:
-    from service.client import Client
+    from glyphsieve.client import Client
 
 _METHODS = (
     "bayes (the default), tree-ensemble, boosted-networks, subclass-tree, difference-boosting "
@@ -27,9 +24,7 @@ _METHODS = (
 
 def train(
     out: Annotated[Path, Option(metavar="CLASSIFIER.npz", help="Where to write the recogniser.")],
-    job_file: Annotated[
-        Path | None, Argument(metavar="JOB.json", help="The body of POST /v1/classifiers.")
-    ] = None,
+    job_file: options.JobFile = None,
     method: Annotated[str | None, Option(metavar="NAME", help=_METHODS)] = None,
     changes: Annotated[
         list[str] | None,
@@ -75,9 +70,11 @@ def train(
       glyphsieve train --tree tree.npz --out bayes.npz
       glyphsieve train --dataset scans/ --method tree-ensemble --set trees=50 --out trees.npz
     """
+    from glyphsieve_io.files import check_writable
+    from glyphsieve_io.validation import validate
     from service.cli import inputs
+    from service.cli.remote import Uploads, connected
     from service.settings import load_settings
-    from service.validation import validate
     from workers import TrainingRequest
 
     address = load_settings(url=url).url
@@ -98,17 +95,19 @@ def train(
     # A path in a job file is taken from that file's folder.
     folder = job_file.parent if job_file else Path()
     request = _with_tree_read(request, Path() if tree else folder)
-    with connected(address, workers=1) as client:
-        request = with_fonts_uploaded(client, request, Path() if fonts else folder)
+    with connected(address) as client:
+        uploads = Uploads(client)
+        request = uploads.with_ids(request, Path() if fonts else folder)
         if request.get("dataset"):
             names, base = (datasets, Path()) if datasets else ([request["dataset"]], folder)
-            request["dataset"] = _dataset_id(client, names, base)
+            request["dataset"] = _only_dataset(uploads.dataset_ids(names, base))
+        warn(uploads.warnings)
         _run_job(client, request, out, as_json)
 
 
 def _read_text(path: Path) -> str:
     from glyphsieve_io import decode_text
-    from service.cli.inputs import read_file
+    from glyphsieve_io.files import read_file
 
     return decode_text(read_file(path), str(path))
 
@@ -143,7 +142,7 @@ def _settings(request: dict[str, Any], overrides: dict[str, Any]) -> Any:
 
 def _with_tree_read(request: dict[str, Any], folder: Path) -> dict[str, Any]:
     """A tree that is a file is not in the service, so its classes and defects are spelt out."""
-    from service.cli.recognize import read_tree
+    from preclassifier.tree.tree import read_tree
     from workers.training_examples import sources_of_tree
 
     name = request.get("tree")
@@ -153,17 +152,17 @@ def _with_tree_read(request: dict[str, Any], folder: Path) -> dict[str, Any]:
     return sources_of_tree(read_tree(folder / name)) | rest
 
 
-def _dataset_id(client: "Client", names: list[str], folder: Path) -> str:
+def _only_dataset(ids: list[str]) -> str:
     from glyphsieve_io import InputError
 
-    ids: list[str] = upload_local_datasets(client, {"datasets": names}, folder)["datasets"]
     if len(ids) > 1:
         raise InputError("A recogniser learns from one dataset. Give one id, or only paths.")
     return ids[0]
 
 
 def _run_job(client: "Client", request: dict[str, Any], out: Path, as_json: bool) -> None:
-    from service.cli.progress import follow
+    from glyphsieve_io.files import replace_file
+    from service.cli.remote import follow
 
     job = follow(client, client.train(request))
     if job.classifier_id is None:

@@ -9,10 +9,10 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from glyphsieve_io.cores import core_count
 from service.launcher.embedded_redis import embedded_redis
 from service.launcher.errors import LaunchError
 from service.launcher.supervisor import Supervised, stop_all
-from workers import core_count
 
 __all__ = ["LaunchError", "Stack", "launch"]
 

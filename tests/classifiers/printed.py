@@ -5,8 +5,8 @@ from functools import cache
 import classifiers
 from classifiers import Examples
 from defect_model import Defects, FontSource
-from fonts import bundled_face
-from preclassifier import building
+from defect_model.fonts import bundled_face
+from preclassifier.building import stages
 from preclassifier.plan import Plan
 
 FONTS = ("termes-regular", "heros-regular")
@@ -30,7 +30,7 @@ def fresh(count=20, **which):
 
 @cache
 def tree():
-    return building.build(sources(), Plan(leaves=48, target_error=0.02))
+    return stages.build(sources(), Plan(leaves=48, target_error=0.02))
 
 
 @cache

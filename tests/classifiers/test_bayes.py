@@ -10,8 +10,8 @@ from classifiers.batch import Batch
 from classifiers.bayes import kernels
 from classifiers.candidates import Candidates
 from classifiers.model import NO_CLASS
-from defect_model.bitmaps import offsets_of
 from glyphsieve_io import InputError
+from glyphsieve_io.bitmaps import offsets_of
 from tests.classifiers import printed
 from tests.classifiers.shared_checks import training_digits, unseen_batch, unseen_digits
 

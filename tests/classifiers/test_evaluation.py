@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from classifiers import Examples
 from classifiers.evaluation import measure, reject_rate
 from classifiers.model import NO_CLASS, Ranking
-from preclassifier.contents import GlyphClass
+from preclassifier.tree.contents import GlyphClass
 
 
 def test_only_symbols_count_and_no_answer_is_an_error():

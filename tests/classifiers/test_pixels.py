@@ -4,7 +4,7 @@ from scipy import ndimage
 
 from classifiers.batch import Batch, GeneratedBatch
 from classifiers.pixels import GRAIN, normalize
-from defect_model.bitmaps import Bitmaps
+from glyphsieve_io.bitmaps import Bitmaps
 from tests.classifiers.shared_checks import digit_images
 
 

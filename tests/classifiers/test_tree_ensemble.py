@@ -9,7 +9,7 @@ import classifiers
 from classifiers.ensembles import EnsembleSettings, adaboost, gain_ratio
 from classifiers.ensembles.forest import Forest
 from classifiers.ensembles.pruning import Sample, pruned_tree
-from preclassifier.nodes import LEAF
+from preclassifier.structure.nodes import LEAF
 from tests.classifiers import shared_checks as shared
 
 

@@ -11,11 +11,11 @@ import shutil
 from contextlib import closing
 from pathlib import Path
 
-from service.client import Client
+from glyphsieve.client import Client
 from service.launcher import launch
 from service.launcher.supervisor import stop_all
 from tests.compatibility.snapshot import ask, dump
-from tests.fonts.builders import font_file
+from tests.defect_model.fonts.builders import font_file
 from tests.service.helpers import connect, samples
 from tests.workers.helpers import SHARDED, wait_until
 from workers import Store

@@ -3,10 +3,10 @@
 import numpy as np
 
 from defect_model import Defects, FontSource
-from defect_model.bitmaps import MARGIN
+from defect_model.fonts import bundled_face
 from defect_model.parameters import PARAMETERS, TANGENTS
-from fonts import bundled_face
-from tests.fonts.builders import face_of
+from glyphsieve_io.bitmaps import MARGIN
+from tests.defect_model.fonts.builders import face_of
 
 TERMES = bundled_face("termes-regular")
 # "B" is a block of 0.4 by 0.6 em. "+" is a cross of thin bars through the same block's centre.

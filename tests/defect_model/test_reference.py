@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from defect_model import Defects, FontSource
-from fonts import draw_artwork
+from defect_model.fonts import draw_artwork
 from tests.defect_model import reference
 from tests.defect_model.helpers import PERFECT, TERMES, corners, only
 

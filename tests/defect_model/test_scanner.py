@@ -8,7 +8,7 @@ from pytest import approx
 from scipy.special import ndtr, ndtri
 
 from defect_model import FontSource
-from fonts import bundled_face, draw_artwork
+from defect_model.fonts import bundled_face, draw_artwork
 from tests.defect_model.helpers import TERMES, box, corners, draw, ink, only, stack
 
 BLOCK = (10, -60, 50, 0)  # Left, top, right and bottom at an em of 100 pixels.

@@ -1,6 +1,6 @@
 import pytest
 
-from preclassifier.building import build
+from preclassifier.building.stages import build
 from tests.preclassifier.helpers import PLAN, sources
 
 

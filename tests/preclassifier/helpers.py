@@ -1,5 +1,5 @@
 from defect_model import Defects, FontSource
-from fonts import bundled_face
+from defect_model.fonts import bundled_face
 from preclassifier.plan import Plan
 
 PLAN = Plan(target_error=0.02, leaves=48)

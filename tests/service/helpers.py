@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import httpx
 from PIL import Image
 
-from service.client import Client
+from glyphsieve.client import Client
 from service.server import background_api
 
 DIGITS = {"fonts": ["termes-regular", "heros-regular"], "alphabet": "0123456789"}

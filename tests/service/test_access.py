@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from fonts import bundled_face
+from defect_model.fonts import bundled_face
 from glyphsieve_io import InputError
 from service.server import listen
 from service.settings import load_settings

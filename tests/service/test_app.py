@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from glyphsieve.client import Client, ServiceError
 from glyphsieve_io.limits import limits
-from service.client import Client, ServiceError
 from tests.service.helpers import TINY_JOB, assert_problem, blank_png, connect, look_up
 from workers.store import keys
 

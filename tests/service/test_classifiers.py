@@ -11,8 +11,8 @@ import classifiers
 import preclassifier
 from classifiers.registry import MODELS
 from defect_model.datasets import Dataset, dataset_to_bytes
+from glyphsieve.client import Client
 from service.cli import app
-from service.client import Client
 from tests.classifiers.shared_checks import TRAINING, digit_images
 from tests.service.helpers import DIGITS, assert_problem, blank_png, encode, samples
 from tests.workers.helpers import wait_until

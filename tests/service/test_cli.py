@@ -11,7 +11,7 @@ import pytest
 from typer.testing import CliRunner
 
 import preclassifier
-from fonts import bundled_face
+from defect_model.fonts import bundled_face
 from service.cli import app
 from tests.service.helpers import DIGITS, JOB, TINY_JOB, blank_png, look_up, samples
 from tests.workers.helpers import wait_until

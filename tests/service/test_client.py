@@ -2,9 +2,9 @@ import threading
 
 import pytest
 
+from glyphsieve.client import Client, ServiceError
 from glyphsieve_io import InputError
 from preclassifier import Tree
-from service.client import Client, ServiceError
 from tests.service.helpers import TINY_JOB, connect
 
 

@@ -12,12 +12,12 @@ from defect_model.datasets import dataset_from_bytes, dataset_to_bytes
 from defect_model.datasets.deformation import Deformation
 from defect_model.datasets.source import GlyphSource
 from defect_model.datasets.split import Split
-from preclassifier import building
+from glyphsieve.client import Client
+from preclassifier.building import stages
 from preclassifier.plan import Plan
 from service.cli import app
-from service.client import Client
-from tests.datasets.cases import BAD, GOOD
-from tests.datasets.helpers import assert_holds_shapes, scanned, write
+from tests.defect_model.datasets.cases import BAD, GOOD
+from tests.defect_model.datasets.helpers import assert_holds_shapes, scanned, write
 from tests.service.helpers import TINY_JOB, assert_problem, build
 
 PLAN = {"target_error": 0.05, "leaves": 8}
@@ -139,7 +139,7 @@ def test_build_takes_local_glyphs_and_the_workers_make_the_same_tree(
     assert "Measured, not certified" in " ".join(result.stdout.split())
     split = Split(glyphs, 0.25, 0)
     sources = [GlyphSource(split, symbol, Deformation()) for symbol in glyphs.symbols]
-    assert preclassifier.load(out).id == building.build(sources, Plan(**PLAN)).id
+    assert preclassifier.load(out).id == stages.build(sources, Plan(**PLAN)).id
 
 
 def test_glyphs_stand_beside_fonts_that_lack_some_of_their_labels(api):

@@ -8,7 +8,7 @@ from PIL import Image
 from typer.testing import CliRunner
 
 from defect_model.datasets import load_dataset
-from fonts import bundled_face
+from defect_model.fonts import bundled_face
 from glyphsieve_io import decode_image
 from service.cli import app
 from tests.service.helpers import TINY_JOB, assert_problem, build, samples

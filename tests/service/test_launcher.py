@@ -16,7 +16,9 @@ from workers import Store
 LAUNCHER = """
 import pathlib, sys, time
 from service.launcher import launch
-from workers import JobRequest, Store, submit
+from preclassifier.building.request import JobRequest
+from workers import Store
+from workers import submit
 
 with launch(workers=1, data_dir=pathlib.Path(sys.argv[1])) as stack:
     store = Store(stack.redis_url)

@@ -13,7 +13,7 @@ import pytest
 from typer.testing import CliRunner
 
 from benchmarks.served import PROGRAM, Served
-from fonts import bundled_face
+from defect_model.fonts import bundled_face
 from service.cli import app
 from service.launcher import launch
 from tests.service.helpers import TINY_JOB, assert_problem

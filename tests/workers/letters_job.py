@@ -8,7 +8,7 @@ import signal
 import sys
 import time
 
-from fonts import Face
+from defect_model.fonts import Face
 from glyphsieve_io import InputError
 from workers.engine import worker
 from workers.engine.kind import JobKind

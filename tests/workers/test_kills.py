@@ -9,10 +9,11 @@ from contextlib import closing
 
 import pytest
 
+from preclassifier.building.request import JobRequest
 from tests.workers import held_tree_job
 from tests.workers.held_tree_job import held, runs
 from tests.workers.helpers import SHARDED, is_running, keys_of, stack_of, wait_for_job, wait_until
-from workers import JobRequest, Store, submit
+from workers import Store, submit
 
 STAGES = ["grow", "populate", "merge"]
 VICTIMS = ["child", "worker", "both"]

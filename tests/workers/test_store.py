@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from fonts import BUNDLED_IDS, Face
+from defect_model.fonts import BUNDLED_IDS, Face
 from glyphsieve_io import InputError
 from glyphsieve_io.limits import limits
 from tests.workers.helpers import keys_of

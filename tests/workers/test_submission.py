@@ -2,7 +2,8 @@ import pytest
 from pydantic import ValidationError
 
 from glyphsieve_io import InputError
-from workers import JobRequest, submit
+from preclassifier.building.request import JobRequest
+from workers import submit
 
 
 def test_the_default_job_is_at_paper_scale(idle_store):

@@ -5,7 +5,7 @@ import random
 import pytest
 from redis.exceptions import ConnectionError
 
-from fonts import Face
+from defect_model.fonts import Face
 from tests.workers.helpers import keys_of, lapse_leases_and_reconcile
 from tests.workers.letters_job import draft
 from workers.store import keys

@@ -4,8 +4,9 @@ from contextlib import closing
 
 import pytest
 
-from fonts import bundled_face, read_faces
+from defect_model.fonts import bundled_face, read_faces
 from glyphsieve_io import InputError
+from preclassifier.building.request import JobRequest
 from service.launcher import launch
 from tests.workers.helpers import (
     SHARDED,
@@ -14,7 +15,7 @@ from tests.workers.helpers import (
     wait_for_job,
     wait_until,
 )
-from workers import JobRequest, Store, cancel, submit
+from workers import Store, cancel, submit
 from workers.engine.runner import run_task
 from workers.store import keys
 

@@ -8,14 +8,15 @@ from workers.store.audits import Audits
 from workers.store.classifiers import Classifiers
 from workers.store.connection import UNAVAILABLE, connect
 from workers.store.datasets import Datasets
-from workers.store.faces import Fonts, FontSummary
+from workers.store.faces import Fonts
 from workers.store.health import Health
 from workers.store.jobs import Jobs
+from workers.store.library import StoredLibrary
 from workers.store.scripts import Scripts
 from workers.store.tasks import Tasks
 from workers.store.trees import Trees
 
-__all__ = ["UNAVAILABLE", "FontSummary", "Store"]
+__all__ = ["UNAVAILABLE", "Store"]
 
 
 class Store:
@@ -36,6 +37,7 @@ class Store:
         self.classifiers = Classifiers(self.redis)
         self.datasets = Datasets(self.redis)
         self.audits = Audits(self.redis, self.trees)
+        self.library = StoredLibrary(self.fonts, self.datasets, self.trees)
 
     def check(self) -> None:
         """Raise unless Redis answers and its data are laid out as this release expects."""

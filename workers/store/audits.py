@@ -6,7 +6,7 @@ from typing import Any, cast
 from redis import Redis
 from redis.client import Pipeline
 
-from preclassifier.audit_report import AuditReport
+from preclassifier.audits.report import AuditReport
 from workers.errors import NotFound
 from workers.store.trees import Trees
 

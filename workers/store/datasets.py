@@ -5,7 +5,7 @@ from collections import Counter
 from pydantic import BaseModel, Field
 
 from defect_model.datasets import Dataset, dataset_from_bytes, dataset_to_bytes
-from preclassifier.audit_report import LabelCount
+from preclassifier.audits.report import LabelCount
 from workers.store.shelf import Shelf
 
 _MOST_LABELS, _MOST_NAMES = 500, 20

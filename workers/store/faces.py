@@ -2,20 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 
-from pydantic import BaseModel
-
-from fonts import BUNDLED_IDS, Face, bundled_face
+from defect_model.fonts import BUNDLED_IDS, Face, bundled_face
+from glyphsieve.jobs import FontSummary
 from workers.errors import Conflict
 from workers.store.shelf import Shelf
-
-
-class FontSummary(BaseModel):
-    """One face that a request may name."""
-
-    id: str
-    family: str
-    style: str
-    bundled: bool
 
 
 def _summarise(face: Face) -> FontSummary:

@@ -3,8 +3,8 @@
 import json
 from collections.abc import Mapping
 
-from workers.failure_curve import failure_curve
-from workers.job import Job, Progress
+from glyphsieve.jobs import Job, Progress
+from preclassifier.building.failure_curve import failure_curve
 
 # Counters are integers, so a task's share of its work is counted in millionths.
 WORK_PER_TASK = 1_000_000

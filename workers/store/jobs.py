@@ -10,9 +10,9 @@ from typing import Any, cast
 
 from redis import Redis
 
+from glyphsieve.jobs import Job
 from glyphsieve_io.limits import limits
 from workers.errors import Conflict, NotFound, QueueFull
-from workers.job import Job
 from workers.store import keys
 from workers.store.health import Health
 from workers.store.index import newest_ids, remove

@@ -1,7 +1,7 @@
 """Published trees."""
 
 from preclassifier import Tree
-from preclassifier.summary import TreeSummary
+from preclassifier.tree.summary import TreeSummary
 from workers.store.shelf import Shelf
 
 

@@ -8,8 +8,8 @@ from fastapi import APIRouter, Body, Request, Response, status
 from pydantic import Field
 
 from glyphsieve_io import InputError
-from preclassifier.audit_report import AuditReport, AuditTerms
-from preclassifier.auditing import audit
+from preclassifier.audits.auditing import audit
+from preclassifier.audits.report import AuditReport, AuditTerms
 from service.api.bodies import JsonRoute
 from service.api.downloads import binary_content
 from service.api.parameters import Page, Paging, TheStore

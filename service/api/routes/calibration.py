@@ -5,12 +5,12 @@ from typing import Annotated
 from fastapi import APIRouter, Body
 from pydantic import BaseModel, ConfigDict, Field
 
+from preclassifier.building.classes import faces_of
+from preclassifier.building.request import Preset
 from preclassifier.calibration import DEFAULT_RESOLUTION, Calibration, calibrate
 from preclassifier.plan import Real
 from service.api.bodies import JsonRoute
 from service.api.parameters import TheStore
-from workers.request import Preset
-from workers.sources import resolve_faces
 
 router = APIRouter(prefix="/v1/datasets", tags=["datasets"], route_class=JsonRoute)
 
@@ -38,6 +38,4 @@ def calibrate_dataset(
 ) -> Calibration:
     """Estimate the `defects` under which fonts look like this dataset. It takes some seconds."""
     dataset = store.datasets.get(dataset_id)
-    return calibrate(
-        dataset, resolve_faces(body.fonts, store.fonts.get), resolution=body.resolution
-    )
+    return calibrate(dataset, faces_of(body.fonts, store.library.face), resolution=body.resolution)

@@ -10,7 +10,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from classifiers import Recognition
 from classifiers.classifier import ClassifierSummary
-from defect_model.bitmaps import Polarity
+from glyphsieve.jobs import Job
+from glyphsieve_io.bitmaps import Polarity
 from service.api.bodies import JsonRoute
 from service.api.downloads import attachment, binary_content
 from service.api.parameters import Page, Paging, TheStore
@@ -18,7 +19,7 @@ from service.api.routes.jobs import MAX_KEY_LENGTH
 from service.api.routes.trees import NPZ
 from service.api.uploads import Upload, read_uploads, upload_schema
 from service.recognitions import recognize_files, recognize_table
-from workers import Job, TrainingRequest, submit_training
+from workers import TrainingRequest, submit_training
 
 router = APIRouter(prefix="/v1/classifiers", tags=["classifiers"], route_class=JsonRoute)
 

@@ -6,14 +6,14 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query, Request, Response
 from PIL import Image
 
-from defect_model.bitmaps import Polarity
 from glyphsieve_io import InputError
+from glyphsieve_io.bitmaps import Polarity
 from glyphsieve_io.images import decode_image
-from preclassifier.batches import bilevel_batches
-from preclassifier.cleanup import PROBLEMS, Status, clean
+from glyphsieve_io.validation import blaming
+from preclassifier.glyphs.batches import bilevel_batches
+from preclassifier.glyphs.cleanup import PROBLEMS, Status, clean
 from service.api.downloads import binary_content
 from service.api.uploads import Upload, read_uploads, upload_schema
-from service.validation import blaming
 
 router = APIRouter(prefix="/v1/cleanup", tags=["lookup"])
 

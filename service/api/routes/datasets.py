@@ -6,9 +6,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Request, Response, status
 
-from defect_model.bitmaps import Polarity
 from defect_model.datasets import read_dataset
 from defect_model.datasets.sheets import dataset_sheet
+from glyphsieve_io.bitmaps import Polarity
 from service.api.downloads import attachment, binary_content
 from service.api.parameters import Page, Paging, TheStore
 from service.api.uploads import Upload, read_uploads, upload_schema

@@ -8,11 +8,11 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Request, status
 from pydantic import BaseModel
 
-from fonts import Face, read_faces_isolated
+from defect_model.fonts import Face, read_faces_isolated
+from glyphsieve.jobs import FontSummary
+from glyphsieve_io.validation import blaming
 from service.api.parameters import Page, Paging, TheStore
 from service.api.uploads import read_uploads, upload_schema
-from service.validation import blaming
-from workers import FontSummary
 
 router = APIRouter(prefix="/v1/fonts", tags=["fonts"])
 

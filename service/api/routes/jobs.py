@@ -6,9 +6,11 @@ from typing import Annotated
 from fastapi import APIRouter, Body, Header, Request, Response, status
 from fastapi.openapi.models import Example
 
+from glyphsieve.jobs import Estimate, Job
+from preclassifier.building.request import JobRequest
 from service.api.bodies import JsonRoute
 from service.api.parameters import Page, Paging, TheStore
-from workers import Estimate, Job, JobRequest, cancel, estimate, submit
+from workers import cancel, estimate, submit
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], route_class=JsonRoute)
 

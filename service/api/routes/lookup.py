@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel, Field
 
-from defect_model.bitmaps import Polarity
+from glyphsieve_io.bitmaps import Polarity
 from preclassifier import Shortlist
 from service.api.bodies import JSON
 from service.api.parameters import TheMetrics, TheStore

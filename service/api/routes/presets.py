@@ -7,9 +7,9 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from defect_model import Defects
+from defect_model.fonts import ALPHABET_PRESETS, FONT_PRESETS, preset_alphabet
 from defect_model.parameters import BAIRD, PRINTING, TANGENTS, Parameter
 from defect_model.presets import PRESETS
-from fonts import ALPHABET_PRESETS, FONT_PRESETS, preset_alphabet
 
 router = APIRouter(prefix="/v1", tags=["presets"])
 

@@ -17,11 +17,11 @@ from defect_model.export import SampleStream, write_npz, write_zip
 from defect_model.sheets import sample_sheet
 from glyphsieve_io import InputError
 from glyphsieve_io.limits import check_limit
+from preclassifier.building.classes import font_classes
 from service.api.bodies import JsonRoute
 from service.api.downloads import attachment, binary_content
 from service.api.parameters import TheStore
 from service.sample_request import SampleRequest
-from workers import resolve_sources
 
 router = APIRouter(prefix="/v1/samples", tags=["samples"], route_class=JsonRoute)
 
@@ -88,7 +88,7 @@ def generate_samples(
 
     The `Glyphsieve-Warnings` header is a JSON list that names what was left out or blank.
     """
-    resolved = resolve_sources(body, store.fonts.get, seed=body.seed)
+    resolved = font_classes(body, store.library.face, seed=body.seed)
     images = body.count * len(resolved.sources)
     check_limit("max_batch", images, "the number of images (count times classes)")
     # About a square em for each image. This bounds the time that one request can take.

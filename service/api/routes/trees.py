@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from glyphsieve_io.limits import check_limit
 from preclassifier import merge
-from preclassifier.summary import ClassReport, TreeSummary
+from preclassifier.tree.summary import ClassReport, TreeSummary
 from service.api.bodies import JsonRoute
 from service.api.downloads import attachment, binary_content
 from service.api.parameters import Page, Paging, TheStore

@@ -13,8 +13,9 @@ from playwright.sync_api import expect
 
 import preclassifier
 from defect_model.parameters import PARAMETERS
+from preclassifier.building.request import JobRequest
 from preclassifier.plan import RuleName
-from tests.fonts.builders import STEM, font_file
+from tests.defect_model.fonts.builders import STEM, font_file
 from tests.service.console.helpers import (
     card,
     choose_files,
@@ -27,7 +28,6 @@ from tests.service.console.helpers import (
     press,
 )
 from tests.service.helpers import TINY_JOB, blank_png, build, encode, look_up, samples
-from workers import JobRequest
 
 MARKUP = "<img src=x onerror=alert(1)>"
 

@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from defect_model.datasets import Dataset, dataset_to_bytes
-from tests.datasets.helpers import box_pair, encoded, scanned, shapes, write
+from tests.defect_model.datasets.helpers import box_pair, encoded, scanned, shapes, write
 from tests.service.console.helpers import card, choose_files, confirm, drafted, press
 
 

@@ -12,9 +12,9 @@ import numpy as np
 from typer.testing import CliRunner
 
 import preclassifier
+from glyphsieve.client import Client
 from glyphsieve_io import decode_image
 from service.cli import app
-from service.client import Client
 from tests.service.helpers import look_up
 
 

@@ -9,11 +9,11 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import pytest
 
-from fonts import bundled_face, isolated
+from defect_model.fonts import bundled_face, isolated
 from service.api.routes import fonts as font_routes
+from tests.defect_model.fonts import builders
+from tests.defect_model.fonts.builders import font_file, stem_font
 from tests.defect_model.helpers import only
-from tests.fonts import builders
-from tests.fonts.builders import font_file, stem_font
 from tests.glyphsieve_io.helpers import limited
 from tests.service.helpers import assert_problem
 from tests.service.inputs.doors import Http, Refused

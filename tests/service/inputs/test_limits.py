@@ -6,7 +6,7 @@ from dataclasses import fields
 
 import pytest
 
-from fonts import bundled_face
+from defect_model.fonts import bundled_face
 from glyphsieve_io.limits import Limits
 from tests.glyphsieve_io.encodings import GLYPH, encoded, png_claiming
 from tests.glyphsieve_io.helpers import ROOT, limited

@@ -16,7 +16,7 @@ import classifiers
 import preclassifier
 from classifiers.bayes import BayesSettings
 from defect_model.datasets import dataset_to_bytes
-from tests.datasets.helpers import scanned
+from tests.defect_model.datasets.helpers import scanned
 from tests.glyphsieve_io.encodings import encoded
 from tests.glyphsieve_io.helpers import limited
 from tests.service.helpers import TINY_JOB

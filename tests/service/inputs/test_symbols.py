@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from fonts import bundled_face, draw_artwork
+from defect_model.fonts import bundled_face, draw_artwork
+from tests.defect_model.fonts.builders import STEM, font_file
 from tests.defect_model.helpers import only
-from tests.fonts.builders import STEM, font_file
 from tests.service.helpers import TINY_JOB, encode
 from tests.service.inputs.doors import Refused
 

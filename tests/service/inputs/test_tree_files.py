@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from glyphsieve_io import InputError, pack_arrays, unpack_arrays
 from preclassifier import Tree, merge
-from preclassifier.features import FEATURE_COUNT
-from preclassifier.tree_file import FORMAT, VERSION
+from preclassifier.glyphs.features import FEATURE_COUNT
+from preclassifier.tree.file import FORMAT, VERSION
 from tests.glyphsieve_io.encodings import GLYPH, encoded
 from tests.glyphsieve_io.helpers import zipped
 from tests.service.inputs.doors import Http, Refused

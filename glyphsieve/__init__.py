@@ -1,0 +1,31 @@
+"""Certified shortlists for OCR: fonts and an alphabet in, a preclassification tree out.
+
+tree = glyphsieve.build(fonts=["termes-regular"], alphabet="0123456789")
+tree.save("digits.npz")
+glyphsieve.load("digits.npz").lookup(images)[0].symbols
+"""
+
+from typing import TYPE_CHECKING
+
+from glyphsieve_io.lazy import lazy_names
+
+__version__ = "0.2.0"
+__all__ = ["Client", "InputError", "__version__", "audit", "build", "load", "merge"]
+
+if TYPE_CHECKING:
+    from glyphsieve.building import build
+    from glyphsieve.client import Client
+    from glyphsieve_io import InputError
+    from preclassifier import audit, load, merge
+else:
+    __getattr__, __dir__ = lazy_names(
+        __name__,
+        {
+            "Client": "glyphsieve.client",
+            "InputError": "glyphsieve_io",
+            "audit": "preclassifier",
+            "build": "glyphsieve.building",
+            "load": "preclassifier",
+            "merge": "preclassifier",
+        },
+    )

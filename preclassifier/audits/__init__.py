@@ -1,0 +1,1 @@
+"""Measuring a tree on a user's own labelled glyphs."""

@@ -1,0 +1,70 @@
+"""What a job will cost, from a few timed samples and a fit to measured jobs."""
+
+import math
+import time
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from defect_model import Source
+from preclassifier.building.stages import (
+    PROJECTIONS,
+    expected_samples_per_class,
+    growth_samples_per_class,
+)
+from preclassifier.glyphs.cleanup import clean
+from preclassifier.glyphs.features import FEATURE_COUNT, extract
+from preclassifier.plan import Plan
+from preclassifier.population.populating import audit_samples
+
+_TIMED_CLASSES = 5
+_TIMED_SAMPLES = 256
+# Routing, the rule, and samples drawn past the stopping point add this much to a timed sample.
+_OVERHEAD = 1.35
+# Searching for planes costs about this many timed samples, for each growth sample at each depth.
+_SEARCH_COST = 0.12
+# A worker with its kernels loaded, before any job.
+_WORKER_BYTES = 300_000_000
+_BYTES_PER_GROWTH_SAMPLE = FEATURE_COUNT + 2 * PROJECTIONS
+_BYTES_PER_LEAF = 4000
+_BYTES_PER_CLASS = 12_000
+
+
+class Forecast(NamedTuple):
+    samples: int  # in population
+    growth_seconds: float  # of CPU time, as is the next
+    population_seconds: float
+    memory_bytes: int  # of the largest process
+
+
+def forecast(sources: Sequence[Source], plan: Plan, leaves: int, *, grows: bool) -> Forecast:
+    """The cost of populating a tree of `leaves`, and of growing it first if `grows`."""
+    classes = len(sources)
+    opening, drawing = _time_classes(sources)
+    samples = classes * expected_samples_per_class(plan, leaves, classes)
+    drawn = samples + classes * audit_samples(plan)
+    grown = classes * growth_samples_per_class(plan, classes) if grows else 0
+    search = _SEARCH_COST * math.log2(leaves)
+    return Forecast(
+        samples,
+        grows * classes * opening + grown * drawing * (1 + search),
+        classes * opening + drawn * drawing * _OVERHEAD,
+        _WORKER_BYTES
+        + grown * _BYTES_PER_GROWTH_SAMPLE
+        + leaves * _BYTES_PER_LEAF
+        + classes * _BYTES_PER_CLASS,
+    )
+
+
+def _time_classes(sources: Sequence[Source]) -> tuple[float, float]:
+    """The mean seconds to open a class, and to take one of its samples as far as features."""
+    chosen = sources[:: math.ceil(len(sources) / _TIMED_CLASSES)]
+    opening, drawing = [], []
+    # The first pass may load kernels, so it is not counted.
+    for source in (chosen[0], *chosen):
+        started = time.thread_time()
+        sampler = source.open()
+        opened, count = time.thread_time(), min(sampler.batch, _TIMED_SAMPLES)
+        extract(clean(sampler.draw("forecast", 0, count).bitmaps))
+        opening.append(opened - started)
+        drawing.append((time.thread_time() - opened) / count)
+    return sum(opening[1:]) / len(chosen), sum(drawing[1:]) / len(chosen)

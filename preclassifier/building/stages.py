@@ -1,0 +1,188 @@
+"""The stages of a job: grow a structure, populate each class, assemble the tree."""
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+
+from defect_model import Defects, FontSource, Source
+from defect_model.fonts import BUNDLED_IDS, bundled_face
+from glyphsieve_io.limits import limits
+from preclassifier.building.failure_curve import curve_gains
+from preclassifier.growth.discriminants import fit_projections
+from preclassifier.growth.planes import grow_planes
+from preclassifier.growth.samples import draw_features
+from preclassifier.plan import Plan
+from preclassifier.population.populating import populate
+from preclassifier.population.records import ClassPopulation
+from preclassifier.population.rules import RULES
+from preclassifier.structure.structure import Structure
+from preclassifier.tree.tree import Tree
+
+# Pruning keeps rising with more leaves, but so do the samples that a class needs. So a small
+# alphabet gets several leaves for each class, and a large one gets one.
+LEAVES_PER_CLASS = 4
+SMALL_TREE_LEAVES = (256, 4096)
+SAMPLES_PER_LEAF = 128
+SAMPLES_PER_CLASS_RANGE = (32, 2048)
+MOST_GROWTH_SAMPLES = 2_000_000
+PROJECTIONS = 64
+_PROJECTION_SAMPLES = 200_000
+# The share of growth's time that goes to drawing its samples.
+_DRAWING_SHARE = 0.7
+# The leaves that a class reaches, as a power law fitted to jobs with the default defects.
+_SPREAD, _SPREAD_BY_LEAVES, _SPREAD_BY_CLASSES, _SPREAD_BY_TARGET = 0.4, 0.7, 0.2, 0.2
+_LEAVES_PER_PRUNING = 6
+# A class may need more samples than expected, so only its end counts it as wholly done.
+_MOST_OF_AN_OPEN_CLASS = 0.9
+
+#: Is given the share of the work that is done, and by keyword what the job's counters gain. An
+#: exception from it ends the work.
+Advance = Callable[..., None]
+
+
+def _unheeded(*_: object, **gains: int) -> None:
+    pass
+
+
+def default_leaves(class_count: int) -> int:
+    least, most = SMALL_TREE_LEAVES
+    rounded = 1 << round(math.log2(class_count))
+    return min(max(min(LEAVES_PER_CLASS * rounded, most), rounded, least), limits().max_leaves)
+
+
+def growth_samples_per_class(plan: Plan, class_count: int) -> int:
+    leaves = max(plan.leaves or 0, default_leaves(class_count))
+    least, most = SAMPLES_PER_CLASS_RANGE
+    return min(max(min(SAMPLES_PER_LEAF * leaves, MOST_GROWTH_SAMPLES) // class_count, least), most)
+
+
+def grow(
+    sources: Sequence[Source],
+    plan: Plan,
+    *,
+    threads: int = 1,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Structure:
+    """Grow the tree on samples of every class. An exception from `progress` ends the work."""
+    rows, labels = draw_features(
+        sources,
+        "grow",
+        growth_samples_per_class(plan, len(sources)),
+        threads=threads,
+        progress=lambda done: progress(_DRAWING_SHARE * done),
+    )
+    if not len(rows):  # Nothing was readable. One leaf lets population report that.
+        rows, labels = np.zeros((1, rows.shape[1]), np.uint8), np.zeros(1, np.int32)
+    step = 1 + len(rows) // _PROJECTION_SAMPLES
+    projections = fit_projections(rows[::step], labels[::step], PROJECTIONS)
+    nodes = grow_planes(
+        projections.apply(rows),
+        labels,
+        leaves=plan.leaves
+        or (limits().max_leaves if plan.pruning else default_leaves(len(sources))),
+        pruning=plan.pruning,
+        threads=threads,
+        progress=lambda done: progress(_DRAWING_SHARE + (1 - _DRAWING_SHARE) * min(done, 1)),
+    )
+    return Structure(nodes, projections)
+
+
+def expected_leaves(plan: Plan, class_count: int) -> int:
+    if plan.pruning:
+        return min(math.ceil(_LEAVES_PER_PRUNING * plan.pruning), limits().max_leaves)
+    return plan.leaves or default_leaves(class_count)
+
+
+def expected_samples_per_class(plan: Plan, leaves: int, class_count: int) -> int:
+    """A rough figure, for estimates, progress and the size of shards."""
+    rule = RULES[plan.rule](plan.target_error, plan.alpha(class_count))
+    spread = _SPREAD * leaves**_SPREAD_BY_LEAVES / class_count**_SPREAD_BY_CLASSES
+    failures = min(leaves, spread * plan.target_error**-_SPREAD_BY_TARGET)
+    return min(plan.budget, math.ceil(rule.expected_samples(failures)))
+
+
+def populate_shard(
+    structure: Structure,
+    sources: Sequence[Source],
+    plan: Plan,
+    *,
+    class_count: int,
+    advance: Advance = _unheeded,
+) -> list[ClassPopulation]:
+    """Populate some of a job's `class_count` classes, one after another."""
+    expected = expected_samples_per_class(plan, structure.leaf_count, class_count)
+    populations: list[ClassPopulation] = []
+    drawn = 0
+
+    def progress(samples: int, failures: int) -> None:
+        nonlocal drawn
+        drawn += samples
+        done = len(populations) + min(drawn / expected, _MOST_OF_AN_OPEN_CLASS)
+        curve = curve_gains(drawn, samples, failures)
+        advance(done / len(sources), samples=samples, failures=failures, **curve)
+
+    for source in sources:
+        drawn = 0
+        found = populate(structure, source, plan, class_count=class_count, progress=progress)
+        populations.append(found)
+        advance(len(populations) / len(sources), classes_done=1)
+    return populations
+
+
+def assemble(
+    structure: Structure,
+    populations: Sequence[ClassPopulation],
+    *,
+    base: Tree | None = None,
+) -> Tree:
+    """The tree of these classes, after those of `base`, which has the same structure."""
+    return Tree(structure, [*(base.populations if base else ()), *populations])
+
+
+def build(
+    sources: Sequence[Source],
+    plan: Plan,
+    *,
+    base: Tree | None = None,
+    threads: int = 1,
+    advance: Advance = _unheeded,
+) -> Tree:
+    """Every stage in this process, with a shard for each class. The workers make the same tree.
+
+    `advance` is also given the stage's name, first. It is called from several threads.
+    """
+    advance("grow", 0)
+    growing = partial(advance, "grow")
+    structure = base.structure if base else grow(sources, plan, threads=threads, progress=growing)
+    populations: list[ClassPopulation] = []
+    abandoned = threading.Event()
+
+    def populating(_: float, **gains: int) -> None:
+        if abandoned.is_set():
+            raise CancelledError
+        advance("populate", len(populations) / len(sources), **gains)
+
+    def shard(source: Source) -> list[ClassPopulation]:
+        count = len(sources)
+        return populate_shard(structure, [source], plan, class_count=count, advance=populating)
+
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            for found in pool.map(shard, sources):
+                populations += found
+        finally:
+            abandoned.set()  # Ctrl-C must not wait for a class that has an hour to go.
+            pool.shutdown(cancel_futures=True)
+    advance("merge", 0)
+    return assemble(structure, populations, base=base)
+
+
+def warm_up() -> None:
+    """Compile or load every kernel, so that forked children need not. No thread outlives it."""
+    sources = [FontSource(bundled_face(BUNDLED_IDS[0]), symbol, Defects(), 0) for symbol in "ox"]
+    tree = build(sources, Plan(rule="ranked", target_error=0.5, leaves=2))
+    Tree.from_bytes(tree.to_bytes()).lookup([np.zeros((1, 1), np.uint8)])

@@ -1,0 +1,1 @@
+"""Growing a structure from samples of every class."""

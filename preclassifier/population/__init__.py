@@ -1,0 +1,1 @@
+"""Finding where each class lies in a structure, until a stopping rule certifies it."""

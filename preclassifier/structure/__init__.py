@@ -1,0 +1,1 @@
+"""The tests that lead a glyph's features to a leaf: projections, then a tree of planes."""

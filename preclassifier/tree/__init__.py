@@ -1,0 +1,1 @@
+"""The finished tree: lookup, its file, and what it says about itself."""

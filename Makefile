@@ -5,6 +5,7 @@ BIN := $(VENV)/bin
 RUNNABLE := $(VENV)/.runnable
 INSTALLED := $(VENV)/.installed
 PIP := $(BIN)/pip install --quiet --no-compile
+PACKAGES := service workers glyphsieve classifiers preclassifier defect_model glyphsieve_io
 UV_VERSION := 0.13.15
 LOCK := $(BIN)/uv pip compile pyproject.toml --universal --python-version 3.11 \
 	--quiet --no-header --no-annotate $(LOCK_FLAGS)
@@ -21,6 +22,7 @@ demo: $(RUNNABLE) ## Build a certified tree through the service and look up some
 	$(BIN)/python examples/demo.py
 
 test: $(INSTALLED) ## Run the tests
+	@$(BIN)/python -m compileall -qq $(PACKAGES)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: $(INSTALLED) ## Check style, formatting, types and import rules

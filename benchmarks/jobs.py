@@ -42,7 +42,7 @@ HEADINGS = (
     "Samples in millions (estimate)",
     "Pruning",
     "Symbols",
-    "Audited error",
+    "Trial error",
 )
 
 

@@ -15,7 +15,8 @@ from threadpoolctl import threadpool_limits
 
 import classifiers
 import preclassifier
-from benchmarks.papers.bayes import generated_examples, same_size_error, scanned_pages
+from benchmarks.papers.bayes import generated_examples, same_size_error
+from benchmarks.scans import scanned_pages
 from defect_model.datasets import Dataset
 from preclassifier.building.request import SourceRequest
 from workers.training_examples import sources_of_tree

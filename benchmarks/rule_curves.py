@@ -29,10 +29,10 @@ CLASSES = 100
 
 
 def measure(tree: preclassifier.Tree, plan: Plan) -> tuple[float, float, float]:
-    """The audited error, the pruning factor and the samples per class."""
+    """The trial error, the pruning factor and the samples per class."""
     shares = np.zeros(tree.structure.leaf_count)
     for each in tree.populations:
-        shares[each.audited.leaves] += each.audited.counts
+        shares[each.trial.leaves] += each.trial.counts
     shares /= shares.sum()
     chosen = np.random.default_rng(0).choice(len(tree.populations), CLASSES, replace=False)
     classes = [tree.contents.classes[index] for index in chosen]
@@ -52,7 +52,7 @@ def main() -> None:
     parser.add_argument("plot", type=Path)
     options = parser.parse_args()
     tree, figure = preclassifier.load(options.tree), Figure((7, 4), layout="constrained")
-    axes = figure.add_subplot(xscale="log", xlabel="Audited error (%)", ylabel="Pruning factor")
+    axes = figure.add_subplot(xscale="log", xlabel="Trial error (%)", ylabel="Pruning factor")
     print_headings("Rule", "Target", "Error", "Pruning", "Samples per class")
     for rule, marker in zip(RULES, "os^", strict=True):
         points = []

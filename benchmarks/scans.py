@@ -5,11 +5,22 @@ from pathlib import Path
 import numpy as np
 
 import preclassifier
-from benchmarks.papers.bayes import REPORTED_BOOKS, scanned_pages
-from defect_model.datasets import Dataset, read_npz_dataset
+from defect_model.datasets import Dataset, load_dataset, read_npz_dataset
 
+PAGES = ("times", "helvetica", "courier")
+REPORTED_BOOKS = list("fghij")
 # Presets were developed on the first half of each page, and on books a to e.
 SCAN_HEADINGS = ("Pages", "Pages, second halves", "Books f to j")
+
+
+def ascii_glyphs(dataset: Dataset) -> Dataset:
+    """Some boxes of accented capitals leave the accent out, so only ASCII labels are sound."""
+    return dataset.take(np.array([len(s) == 1 and s.isascii() for s in dataset.labels.tolist()]))
+
+
+def scanned_pages(data: Path) -> list[Dataset]:
+    pairs = [[data / "pages" / f"{name}.{kind}" for kind in ("tif", "box")] for name in PAGES]
+    return [ascii_glyphs(load_dataset(*pair)) for pair in pairs]
 
 
 def reported_scans(data: Path) -> list[Dataset]:

@@ -12,16 +12,16 @@ from classifiers.candidates import Candidates
 from classifiers.ensembles import TreeEnsembles
 from classifiers.evaluation import is_wrong, rank_all
 from classifiers.examples import Examples, Progress, no_progress, part_of
-from classifiers.methods import METHODS, StageSettings
 from classifiers.model import Arrays, Model, Ranking, Settings, stored
 from classifiers.networks import BoostedNetworks
+from classifiers.single_methods import SINGLE_METHODS, StageSettings
 from preclassifier.bounds import upper_bound
 
 # The shares of the held-out glyphs to pass on, in percent, that are tried. Each costs an equal
 # part of the confidence, so they are few, and closest where a cascade is worth having.
 PASSED_ON = (0, 1, 2, 4, 6, 8, 10, 12, 14, 17, 20, 25, 30, 40, 50, 65, 80)
 _ACCEPT_ALL, _ACCEPT_NONE = -1.0, 1.0
-_MODELS = {model.settings_type: model for model in METHODS}
+_MODELS = {model.settings_type: model for model in SINGLE_METHODS}
 
 
 class CascadeSettings(Settings):
@@ -42,7 +42,7 @@ class CascadeSettings(Settings):
     )
 
 
-class Gate(NamedTuple):
+class Acceptance(NamedTuple):
     """The fast answer is accepted if its confidence is above `threshold`."""
 
     threshold: float
@@ -51,9 +51,9 @@ class Gate(NamedTuple):
     threshold_glyphs: int
 
 
-def choose_gate(
+def choose_acceptance(
     wrong: NDArray[np.bool_], sureness: NDArray[np.float64], error: float, confidence: float
-) -> Gate:
+) -> Acceptance:
     """The lowest threshold tried whose accepted answers are shown to err no more than `error`.
 
     Each threshold is an order statistic of the sample. Given it, the answers above it are
@@ -67,8 +67,8 @@ def choose_gate(
         accepted = sureness > threshold
         bound = upper_bound(int(wrong[accepted].sum()), int(accepted.sum()), each)
         if bound <= error:
-            return Gate(threshold, bound, float(1 - accepted.mean()), len(wrong))
-    return Gate(_ACCEPT_NONE, 0.0, 1.0, len(wrong))
+            return Acceptance(threshold, bound, float(1 - accepted.mean()), len(wrong))
+    return Acceptance(_ACCEPT_NONE, 0.0, 1.0, len(wrong))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ class Cascade(Model):
 
     fast: Model
     slow: Model
-    gate: Gate
+    acceptance: Acceptance
 
     @classmethod
     def check(cls, settings: CascadeSettings) -> None:
@@ -106,26 +106,29 @@ class Cascade(Model):
         symbols = np.arange(len(unseen.classes), dtype=np.int32)
         ranking, _ = rank_all(lambda batch: fast.rank(batch, None, symbols), unseen, progress)
         wrong = is_wrong(ranking.first, unseen.classes, unseen)
-        gate = choose_gate(wrong, ranking.confidence, settings.accepted_error, settings.confidence)
-        return cls(fast, slow, gate)
+        acceptance = choose_acceptance(
+            wrong, ranking.confidence, settings.accepted_error, settings.confidence
+        )
+        return cls(fast, slow, acceptance)
 
     def findings(self) -> dict[str, float]:
-        return self.gate._asdict()
+        return self.acceptance._asdict()
 
     def warnings(self) -> list[str]:
         of_stages = [*self.fast.warnings(), *self.slow.warnings()]
-        if self.gate.threshold < _ACCEPT_NONE:
+        if self.acceptance.threshold < _ACCEPT_NONE:
             return of_stages
         return [
             *of_stages,
-            f"No threshold could be shown to meet accepted_error on {self.gate.threshold_glyphs:,} "
+            f"No threshold could be shown to meet accepted_error on "
+            f"{self.acceptance.threshold_glyphs:,} "
             "glyphs, so the slow method answers everything. Raise accepted_error or "
             "threshold_share, or give more examples.",
         ]
 
     def arrays(self) -> Arrays:
         return {
-            "gate": np.array(self.gate, np.float64),
+            "gate": np.array(self.acceptance, np.float64),
             **{f"fast.{name}": array for name, array in self.fast.arrays().items()},
             **{f"slow.{name}": array for name, array in self.slow.arrays().items()},
         }
@@ -138,14 +141,14 @@ class Cascade(Model):
             return _MODELS[type(own)].from_arrays(parts, own, class_count)
 
         threshold, bound, passed_on, glyphs = stored(arrays, "gate", np.float64, 4).tolist()
-        gate = Gate(threshold, bound, passed_on, int(glyphs))
-        return cls(stage("fast.", settings.fast), stage("slow.", settings.slow), gate)
+        acceptance = Acceptance(threshold, bound, passed_on, int(glyphs))
+        return cls(stage("fast.", settings.fast), stage("slow.", settings.slow), acceptance)
 
     def rank(
         self, batch: Batch, candidates: Candidates | None, symbols: NDArray[np.int32]
     ) -> Ranking:
         ranking = self.fast.rank(batch, candidates, symbols)
-        unsure = np.flatnonzero(ranking.confidence <= self.gate.threshold)
+        unsure = np.flatnonzero(ranking.confidence <= self.acceptance.threshold)
         if len(unsure):
             shortlists = candidates.take(unsure) if candidates else None
             second_look = self.slow.rank(batch.take(unsure), shortlists, symbols)

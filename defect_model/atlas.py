@@ -48,7 +48,7 @@ PLATE = np.dtype(
     ]
 )
 
-Plane = NDArray[np.float32]
+Raster = NDArray[np.float32]
 
 
 class Atlas(NamedTuple):
@@ -81,16 +81,16 @@ def build_atlas(artworks: Sequence[Artwork], least_sigma: float, most_sigma: flo
 
 
 @kernel
-def _gaussian(variance: float, radius: int) -> Plane:
+def _gaussian(variance: float, radius: int) -> Raster:
     if radius == 1:
         return np.array([variance / 2, 1 - variance, variance / 2], np.float32)
     taps = np.exp(-0.5 * np.arange(-radius, radius + 1) ** 2 / variance)
-    normalised: Plane = (taps / taps.sum()).astype(np.float32)
+    normalised: Raster = (taps / taps.sum()).astype(np.float32)
     return normalised
 
 
 @kernel
-def _convolve(source: Plane, taps: Plane, stride: int) -> Plane:
+def _convolve(source: Raster, taps: Raster, stride: int) -> Raster:
     """Filter a flat image along one axis. It wraps at row ends, where there is only paper."""
     result = np.zeros_like(source)
     radius = len(taps) // 2
@@ -104,35 +104,35 @@ def _convolve(source: Plane, taps: Plane, stride: int) -> Plane:
 
 
 @kernel
-def _blur(plane: Plane, taps: Plane) -> Plane:
-    """Blur a plane that has a margin of paper at least as wide as the filter's radius."""
-    across = _convolve(plane.ravel(), taps, 1)
-    return _convolve(across, taps, plane.shape[1]).reshape(plane.shape)
+def _blur(raster: Raster, taps: Raster) -> Raster:
+    """Blur a raster that has a margin of paper at least as wide as the filter's radius."""
+    across = _convolve(raster.ravel(), taps, 1)
+    return _convolve(across, taps, raster.shape[1]).reshape(raster.shape)
 
 
 @kernel
-def _pad(plane: Plane, margin: int) -> Plane:
-    height, width = plane.shape
+def _pad(raster: Raster, margin: int) -> Raster:
+    height, width = raster.shape
     padded = np.zeros((height + 2 * margin, width + 2 * margin), np.float32)
     for y in range(height):
-        source, target = plane[y], padded[y + margin, margin:]
+        source, target = raster[y], padded[y + margin, margin:]
         for x in range(width):
             target[x] = source[x]
     return padded
 
 
 @kernel
-def _halve(plane: Plane) -> Plane:
-    half = np.empty((plane.shape[0] // 2, plane.shape[1] // 2), np.float32)
+def _halve(raster: Raster) -> Raster:
+    half = np.empty((raster.shape[0] // 2, raster.shape[1] // 2), np.float32)
     for y in range(half.shape[0]):
-        upper, lower = plane[2 * y], plane[2 * y + 1]
+        upper, lower = raster[2 * y], raster[2 * y + 1]
         for x in range(half.shape[1]):
             half[y, x] = (upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1]) / 4
     return half
 
 
 @kernel
-def _outline(ink: Plane) -> Plane:
+def _outline(ink: Raster) -> Raster:
     """Simard's thickness tangent Fx² + Fy², scaled so that it sums to 1 across an edge."""
     smooth = _blur(ink, _gaussian(TANGENT_SIGMA**2, TANGENT_RADIUS)).ravel()
     difference = np.array([-0.5, 0, 0.5], np.float32)
@@ -144,7 +144,7 @@ def _outline(ink: Plane) -> Plane:
 
 
 @kernel
-def _quantise(ink: Plane, outline: Plane, outline_unit: float) -> NDArray[np.uint16]:
+def _quantise(ink: Raster, outline: Raster, outline_unit: float) -> NDArray[np.uint16]:
     flat_ink, flat_outline = ink.ravel(), outline.ravel()
     texels = np.empty(ink.size, np.uint16)
     gain, half = np.float32(1 / outline_unit), np.float32(0.5)

@@ -146,7 +146,7 @@ class Client:
             time.sleep(POLL_SECONDS)
 
     def tree(self, tree_id: str) -> "TreeSummary":
-        """A tree's certificate and audit."""
+        """A tree's certificate and trial."""
         from preclassifier.tree.summary import TreeSummary
 
         answer = self._send("GET", f"/v1/trees/{_segment(tree_id)}")

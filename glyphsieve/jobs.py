@@ -42,7 +42,7 @@ class Job(BaseModel):
     kind: str = Field(description='"tree" builds a tree, and "classifier" trains a recogniser.')
     status: Status
     stage: str = Field(
-        description="grow, populate, merge (which also audits and publishes), then done. "
+        description="grow, populate, merge (which also publishes), then done. "
         "For a recogniser: train, then done. "
         "A failed or cancelled job keeps the stage that it stopped in."
     )

@@ -12,12 +12,13 @@ __all__ = ["Shortlist", "Tree", "audit", "load", "merge"]
 
 if TYPE_CHECKING:
     from preclassifier.audits.auditing import audit
-    from preclassifier.tree.tree import Shortlist, Tree, load, merge
+    from preclassifier.tree.shortlists import Shortlist
+    from preclassifier.tree.tree import Tree, load, merge
 else:
     __getattr__, __dir__ = lazy_names(
         __name__,
         {
-            "Shortlist": "preclassifier.tree.tree",
+            "Shortlist": "preclassifier.tree.shortlists",
             "Tree": "preclassifier.tree.tree",
             "audit": "preclassifier.audits.auditing",
             "load": "preclassifier.tree.tree",

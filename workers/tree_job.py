@@ -1,4 +1,4 @@
-"""The job that builds a tree: grow, populate in shards, then merge, audit and publish."""
+"""The job that builds a tree: grow, populate in shards, then merge and publish."""
 
 import contextlib
 import math

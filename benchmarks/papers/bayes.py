@@ -2,37 +2,23 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
 from benchmarks.papers.bench import Bench, Row, examples_of
+from benchmarks.scans import REPORTED_BOOKS, ascii_glyphs, scanned_pages
 from classifiers import Classifier, Examples, evaluate, train
 from classifiers.bayes import Bayes, BayesSettings
-from defect_model.datasets import Dataset, load_dataset
+from defect_model.datasets import Dataset
 from defect_model.fonts import bundled_face
 from preclassifier import Tree
 from preclassifier.building.classes import font_classes
 from preclassifier.building.request import SourceRequest
 
-PAGES = ("times", "helvetica", "courier")
-# The settings were chosen on the others, a to e.
-REPORTED_BOOKS = list("fghij")
-
 
 def generated_examples(request: SourceRequest) -> Examples:
     sources = font_classes(request, bundled_face, seed=0).sources
     return Examples.generated(sources, Bayes.samples_per_class)
-
-
-def ascii_glyphs(dataset: Dataset) -> Dataset:
-    """Some boxes of accented capitals leave the accent out, so only ASCII labels are sound."""
-    return dataset.take(np.array([len(s) == 1 and s.isascii() for s in dataset.labels.tolist()]))
-
-
-def scanned_pages(data: Path) -> list[Dataset]:
-    pairs = [[data / "pages" / f"{name}.{kind}" for kind in ("tif", "box")] for name in PAGES]
-    return [ascii_glyphs(load_dataset(*pair)) for pair in pairs]
 
 
 def same_size_error(

@@ -28,7 +28,7 @@ def rows(bench: Bench) -> Iterator[Row]:
     found = evaluate(Classifier(cascade, settings, fast.classes), test)
 
     first_look, _ = rank_all(fast.rank, test)
-    accepted = first_look.confidence > cascade.gate.threshold
+    accepted = first_look.confidence > cascade.acceptance.threshold
     accepted_error = is_wrong(first_look.first, fast.classes, test)[accepted].mean()
     speed_up = evaluate(slow, test).seconds_per_glyph / found.seconds_per_glyph
     yield Row(
@@ -37,5 +37,5 @@ def rows(bench: Bench) -> Iterator[Row]:
         found,
         "0.9% (NIST), 12% passed on",
         f"{1 - accepted.mean():.1%} passed on; {accepted_error:.2%} error among the rest, bounded "
-        f"by {cascade.gate.accepted_error_bound:.2%}; {speed_up:.1f}x the networks' speed",
+        f"by {cascade.acceptance.accepted_error_bound:.2%}; {speed_up:.1f}x the networks' speed",
     )

@@ -22,7 +22,7 @@ _LARGEST_NORMAL = np.iinfo(np.int8).max
 
 
 @dataclass(frozen=True, eq=False)
-class Planes:
+class BitTests:
     """Bit b is whether `normals[:, b]` . (the projections of the features) > `limits[b]`."""
 
     projections: Projections

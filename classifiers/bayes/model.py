@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from classifiers.batch import Batch
-from classifiers.bayes.bits import Planes
+from classifiers.bayes.bits import BitTests
 from classifiers.bayes.kernels import MAX_WEIGHT, ClassTerms, best_two, log_sizes, shortlist_sums
 from classifiers.candidates import Candidates
 from classifiers.examples import BATCH_SIZE, Examples, Labels, Progress, part_of
@@ -47,7 +47,7 @@ class Bayes(Model):
     by_font = True
     samples_per_class = 200
 
-    planes: Planes
+    tests: BitTests
     weights: NDArray[np.int8]  # classes x bits: the log-odds that the bit is set
     log_priors: NDArray[np.float32]
     sizes: NDArray[np.float32]  # the mean logarithm of each class's size
@@ -58,17 +58,17 @@ class Bayes(Model):
         totals = np.bincount(labels, minlength=len(examples.classes))
         if np.count_nonzero(totals) < 2:
             raise InputError("Only one class has readable examples. Give glyphs of two or more.")
-        planes = Planes.fit(rows, labels, settings.bits, settings.seed)
-        ones = _count_ones(planes, rows, totals, part_of(progress, 0.85, 1))
+        tests = BitTests.fit(rows, labels, settings.bits, settings.seed)
+        ones = _count_ones(tests, rows, totals, part_of(progress, 0.85, 1))
         odds = (ones + settings.smoothing) / (totals[:, None] - ones + settings.smoothing)
         weights = np.rint(np.log(odds) / WEIGHT_STEP).clip(-MAX_WEIGHT, MAX_WEIGHT).astype(np.int8)
         mean_sizes = np.bincount(labels, sizes, len(totals)) / np.maximum(totals, 1)
         log_priors = _log_priors(examples, totals, settings)
-        return cls(planes, weights, log_priors, mean_sizes.astype(np.float32))
+        return cls(tests, weights, log_priors, mean_sizes.astype(np.float32))
 
     def arrays(self) -> Arrays:
         own: Arrays = {"weights": self.weights, "log_priors": self.log_priors, "sizes": self.sizes}
-        return {**self.planes.arrays(), **own}
+        return {**self.tests.arrays(), **own}
 
     @classmethod
     def from_arrays(cls, arrays: Arrays, settings: BayesSettings, class_count: int) -> Self:
@@ -76,7 +76,7 @@ class Bayes(Model):
         if weights.min() < -MAX_WEIGHT or weights.max() > MAX_WEIGHT:
             raise damaged("it has a weight that is too large")
         return cls(
-            Planes.from_arrays(arrays, settings.bits),
+            BitTests.from_arrays(arrays, settings.bits),
             weights,
             stored(arrays, "log_priors", np.float32, class_count),
             stored(arrays, "sizes", np.float32, class_count),
@@ -85,7 +85,7 @@ class Bayes(Model):
     def rank(
         self, batch: Batch, candidates: Candidates | None, symbols: NDArray[np.int32]
     ) -> Ranking:
-        bits = self.planes.bits(batch.features)
+        bits = self.tests.bits(batch.features)
         if candidates is None:
             candidates = Candidates.every(len(batch), len(symbols))
             sums = (bits.astype(np.float32) @ self._weight_matrix).ravel()
@@ -103,7 +103,7 @@ class Bayes(Model):
 
     @cached_property
     def _scale(self) -> float:
-        directions, bits = self.planes.normals.shape
+        directions, bits = self.tests.normals.shape
         return min(1.0, directions / (OVERCOUNT * bits))
 
     @cached_property
@@ -136,13 +136,13 @@ def _read(
 
 
 def _count_ones(
-    planes: Planes, rows: NDArray[np.uint8], totals: NDArray[np.intp], progress: Progress
+    tests: BitTests, rows: NDArray[np.uint8], totals: NDArray[np.intp], progress: Progress
 ) -> NDArray[np.int32]:
     """Classes x bits: in how many of the class's rows the bit is set."""
-    ones = np.zeros((len(totals), len(planes.limits)), np.int32)
+    ones = np.zeros((len(totals), len(tests.limits)), np.int32)
     for label, own in enumerate(np.split(rows, np.cumsum(totals)[:-1])):
         for start in range(0, len(own), BATCH_SIZE):
-            ones[label] += planes.bits(own[start : start + BATCH_SIZE]).sum(axis=0, dtype=np.int16)
+            ones[label] += tests.bits(own[start : start + BATCH_SIZE]).sum(axis=0, dtype=np.int16)
         progress((label + 1) / len(totals))
     return ones
 

@@ -14,7 +14,7 @@ from preclassifier.building.stages import (
 from preclassifier.glyphs.cleanup import clean
 from preclassifier.glyphs.features import FEATURE_COUNT, extract
 from preclassifier.plan import Plan
-from preclassifier.population.populating import audit_samples
+from preclassifier.population.populating import trial_samples
 
 _TIMED_CLASSES = 5
 _TIMED_SAMPLES = 256
@@ -41,7 +41,7 @@ def forecast(sources: Sequence[Source], plan: Plan, leaves: int, *, grows: bool)
     classes = len(sources)
     opening, drawing = _time_classes(sources)
     samples = classes * expected_samples_per_class(plan, leaves, classes)
-    drawn = samples + classes * audit_samples(plan)
+    drawn = samples + classes * trial_samples(plan)
     grown = classes * growth_samples_per_class(plan, classes) if grows else 0
     search = _SEARCH_COST * math.log2(leaves)
     return Forecast(

@@ -9,6 +9,7 @@ is one long loop that the compiler vectorises.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,9 +33,19 @@ BORROWED = 32
 INK_FINE, INK_COARSE, EDGES, SHADOWS, HOLES, SHAPE = 0, 64, 80, 208, 232, 248
 FEATURE_COUNT = 256
 
+# A pooled feature is the root of a sum times its gain / 256. Each gain is about the largest that
+# leaves the roots of ordinary glyphs within a byte.
+EDGE_GAIN, SHADOW_GAIN, HOLE_GAIN = 24, 128, 64
+# The gain of ink is this over the glyph's total, which counts as at least eight full cells.
+INK_GAIN, LEAST_INK = 1 << 21, 8 * 256
+# The area, in the product of the two deviations, is 12 for a solid bar. This makes that 240.
+SOLIDITY_GAIN = 20
+# From the centroid to each side of the box, in these parts of a deviation: a byte holds four.
+EXTENT_GAIN = 64
+
 _BLOCK = 128
 i16, i32 = np.int16, np.int32
-Plane = NDArray[np.int16]  # flat: SIDE x SIDE x glyphs
+Grid = NDArray[np.int16]  # flat: SIDE x SIDE x glyphs
 Block = NDArray[np.uint8]  # features x glyphs
 Zones = NDArray[np.int32]  # the weight of each of a side's cells in each zone
 
@@ -62,9 +73,18 @@ def _isqrt(value: int) -> int:
     return int(math.sqrt(value))  # exact below 2^52
 
 
+class _Moments(NamedTuple):
+    area: int  # in pixels
+    x: int  # the centroid, in fine steps
+    y: int
+    var_x: int  # these three in the squares of fine steps
+    var_y: int
+    covariance: int
+
+
 @kernel(error_model="numpy")
-def _moments(runs: Runs, left: int, top: int) -> tuple[int, int, int, int, int, int]:
-    """Area; centroid from (left, top) in fine steps; variances and covariance in their squares."""
+def _moments(runs: Runs, left: int, top: int) -> _Moments:
+    """The moments of the ink, with (left, top) as the origin."""
     area = x1 = y1 = x2 = y2 = xy = 0
     for run in range(len(runs)):
         y, a, b = runs[run, Y] - top, runs[run, START] - left, runs[run, END] - left
@@ -77,7 +97,7 @@ def _moments(runs: Runs, left: int, top: int) -> tuple[int, int, int, int, int, 
         xy += (b * b - a * a) * (2 * y + 1)
     x, y = _scaled(x1, 2 * area, FINE), _scaled(y1, 2 * area, FINE)
     var_x, var_y = _scaled(x2, 3 * area, FINE**2) - x * x, _scaled(y2, 3 * area, FINE**2) - y * y
-    return area, x, y, var_x, var_y, _scaled(xy, 4 * area, FINE**2) - x * y
+    return _Moments(area, x, y, var_x, var_y, _scaled(xy, 4 * area, FINE**2) - x * y)
 
 
 @kernel(inline=True)
@@ -101,7 +121,7 @@ def _split(position: int) -> tuple[int, int]:
 
 
 @kernel(error_model="numpy")
-def _splat(runs: Runs, corners: Plane, block: Block, glyph: int) -> None:
+def _splat(runs: Runs, corners: Grid, block: Block, glyph: int) -> None:
     """Note a glyph's shape features, and spread the corners of its runs over the cells.
 
     Summing the corners across and then down gives each cell's exact covered area.
@@ -119,12 +139,12 @@ def _splat(runs: Runs, corners: Plane, block: Block, glyph: int) -> None:
     shape = (
         256 * sd_x // (sd_x + sd_y),
         128 + 128 * covariance // (sd_x * sd_y),
-        20 * area * FINE**2 // (sd_x * sd_y),
+        SOLIDITY_GAIN * area * FINE**2 // (sd_x * sd_y),
         256 * (right - left) // (right - left + bottom - top),
-        (x - left * FINE) * 64 // sd_x,
-        (right * FINE - x) * 64 // sd_x,
-        (y - top * FINE) * 64 // sd_y,
-        (bottom * FINE - y) * 64 // sd_y,
+        (x - left * FINE) * EXTENT_GAIN // sd_x,
+        (right * FINE - x) * EXTENT_GAIN // sd_x,
+        (y - top * FINE) * EXTENT_GAIN // sd_y,
+        (bottom * FINE - y) * EXTENT_GAIN // sd_y,
     )
     for index in range(len(shape)):
         block[SHAPE + index, glyph] = min(max(shape[index], 0), 255)
@@ -155,7 +175,7 @@ def _add(total: NDArray[np.integer], part: NDArray[np.integer], weight: int) -> 
 
 
 @kernel
-def _integrate(grid: Plane, count: int) -> None:
+def _integrate(grid: Grid, count: int) -> None:
     """Turn corners into coverage, from 0 to 256."""
     for stride in (count, SIDE * count):
         for start in range(stride, SIDE * SIDE * count, stride):
@@ -165,16 +185,16 @@ def _integrate(grid: Plane, count: int) -> None:
 
 
 @kernel
-def _pool(plane: Plane, rows: Zones, columns: Zones, gains: NDArray[np.int32], out: Block) -> None:
+def _pool(grid: Grid, rows: Zones, columns: Zones, gains: NDArray[np.int32], out: Block) -> None:
     """Write, zone by zone, the square root of a weighted sum times each glyph's gain / 256."""
     count = len(gains)
-    # A plane is at most 1,024 and a zone's weights sum to 32, so 16 bits hold a band.
+    # A grid is at most 1,024 and a zone's weights sum to 32, so 16 bits hold a band.
     band, zone = np.empty(CELLS * count, np.uint16), np.empty(count, i32)
     for row in range(len(rows)):
         band[:] = 0
         for y in range(1, SIDE - 1):
             if rows[row, y]:
-                _add(band, plane[(y * SIDE + 1) * count :], rows[row, y])
+                _add(band, grid[(y * SIDE + 1) * count :], rows[row, y])
         for column in range(len(columns)):
             zone[:] = 0
             for x in range(1, SIDE - 1):
@@ -187,19 +207,19 @@ def _pool(plane: Plane, rows: Zones, columns: Zones, gains: NDArray[np.int32], o
 
 
 @kernel
-def _ink_features(grid: Plane, block: Block) -> None:
+def _ink_features(grid: Grid, block: Block) -> None:
     """Each zone's share of the ink, which changes little with the weight of the strokes."""
     count = block.shape[1]
     ink = np.zeros(count, i32)
     for cell in range(SIDE * SIDE):
         _add(ink, grid[cell * count :], 1)
-    gains = ((1 << 21) // np.maximum(ink, 2048)).astype(i32)
+    gains = (INK_GAIN // np.maximum(ink, LEAST_INK)).astype(i32)
     _pool(grid, EIGHT_ZONES, EIGHT_ZONES, gains, block[INK_FINE:])
     _pool(grid, FOUR_ZONES, FOUR_ZONES, (gains // 2).astype(i32), block[INK_COARSE:])
 
 
 @kernel
-def _sobel(grid: Plane, along: int, beside: int) -> Plane:
+def _sobel(grid: Grid, along: int, beside: int) -> Grid:
     gradient = np.zeros(len(grid), i16)
     reach = along + beside
     steps = np.empty(len(grid) - 2 * along, i16)
@@ -213,12 +233,12 @@ def _sobel(grid: Plane, along: int, beside: int) -> Plane:
 
 
 @kernel
-def _edge_features(grid: Plane, block: Block) -> None:
+def _edge_features(grid: Grid, block: Block) -> None:
     """Each gradient is shared between the two nearest of eight directions."""
     count = block.shape[1]
     gx, gy = _sobel(grid, count, SIDE * count), _sobel(grid, SIDE * count, count)
     straight, slanting = np.empty(len(grid), i16), np.empty(len(grid), i16)
-    gains = np.full(count, 24, i32)
+    gains = np.full(count, EDGE_GAIN, i32)
     for quarter in range(4):
         for i in range(len(grid)):
             x, y = gx[i], gy[i]
@@ -230,13 +250,13 @@ def _edge_features(grid: Plane, block: Block) -> None:
 
 
 @kernel(inline=True)
-def _darken(shadow: Plane, before: Plane, ink: Plane) -> None:
+def _darken(shadow: Grid, before: Grid, ink: Grid) -> None:
     for i in range(len(shadow)):
         shadow[i] = max(before[i], min(i16(2 * ink[i]), i16(256)))
 
 
 @kernel
-def _shadow_features(grid: Plane, block: Block) -> None:
+def _shadow_features(grid: Grid, block: Block) -> None:
     """The shadow that the ink casts when lit from each side, and the paper that no light reaches.
 
     A cell half covered is opaque, so that a thin stroke casts as much shadow as a thick one.
@@ -244,7 +264,7 @@ def _shadow_features(grid: Plane, block: Block) -> None:
     count = block.shape[1]
     line = SIDE * count
     shadow, holes = np.empty(len(grid), i16), np.full(len(grid), 256, i16)
-    gains = np.full(count, 128, i32)
+    gains = np.full(count, SHADOW_GAIN, i32)
     for side in range(4):
         shadow[:] = 0
         backwards = side % 2
@@ -260,7 +280,7 @@ def _shadow_features(grid: Plane, block: Block) -> None:
             holes[i] = min(holes[i], shadow[i])
     for i in range(len(grid)):
         holes[i] = max(i16(holes[i] - grid[i]), i16(0))
-    _pool(holes, FOUR_ZONES, FOUR_ZONES, np.full(count, 64, i32), block[HOLES:])
+    _pool(holes, FOUR_ZONES, FOUR_ZONES, np.full(count, HOLE_GAIN, i32), block[HOLES:])
 
 
 @kernel

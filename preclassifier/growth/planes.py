@@ -55,8 +55,7 @@ def grow_planes(
         lowest, step = scales[choice]
         normals[node] = offered[choice]
         limits[node] = lowest + (int(nodes.thresholds[node]) + 1) * step - 1
-    children = np.where(nodes.features == LEAF, ~nodes.children, nodes.children)
-    return Planes(normals, limits, children, nodes.sizes)
+    return Planes(normals, limits, nodes.links, nodes.sizes)
 
 
 def _radii(points: Points, labels: NDArray[np.int32]) -> NDArray[np.float32]:

@@ -13,8 +13,10 @@ from preclassifier.population.rules import RULES
 from preclassifier.population.stream import LeafStream, Progress
 from preclassifier.structure.structure import Structure
 
-# A class is audited on enough samples to expect this many misses at the target.
-AUDIT_MISSES = 10
+# A class's trial has enough samples to expect this many misses at the target.
+TRIAL_MISSES = 10
+# A stream's name seeds its samples, so this one stays as released trees have it.
+_TRIAL_STREAM = "audit"
 
 
 def populate(
@@ -25,14 +27,16 @@ def populate(
     class_count: int,
     progress: Progress | None = None,
 ) -> ClassPopulation:
-    """Populate one class of `class_count`, then route its audit samples."""
+    """Populate one class of `class_count`, then route its trial samples."""
     sampler, alpha = source.open(), plan.alpha(class_count)
     stream = LeafStream(structure, sampler, "populate", plan.budget, progress)
     leaves, hits, certified = RULES[plan.rule](plan.target_error, alpha).populate(stream)
 
-    audit_hits, audit_size = np.zeros_like(hits), audit_samples(plan)
+    trial_hits, trial_size = np.zeros_like(hits), trial_samples(plan)
     still_alive = progress and (lambda *_: progress(0, 0))
-    LeafStream(structure, sampler, "audit", audit_size, still_alive).tally(audit_size, audit_hits)
+    LeafStream(structure, sampler, _TRIAL_STREAM, trial_size, still_alive).tally(
+        trial_size, trial_hits
+    )
     asked = plan.model_dump(include=set(Terms.model_fields))
     return ClassPopulation(
         source.font,
@@ -43,13 +47,13 @@ def populate(
         stream.unreadable,
         stream.failures,
         _sparse(hits, leaves),
-        _sparse(audit_hits, np.flatnonzero(audit_hits)),
+        _sparse(trial_hits, np.flatnonzero(trial_hits)),
         _route_held_out(structure, source),
     )
 
 
-def audit_samples(plan: Plan) -> int:
-    return min(plan.budget, math.ceil(AUDIT_MISSES / plan.target_error))
+def trial_samples(plan: Plan) -> int:
+    return min(plan.budget, math.ceil(TRIAL_MISSES / plan.target_error))
 
 
 def _route_held_out(structure: Structure, source: Source) -> LeafCounts:

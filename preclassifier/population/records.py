@@ -46,5 +46,5 @@ class ClassPopulation:
     unreadable: int
     failures: int
     kept: LeafCounts
-    audited: LeafCounts  # fresh samples that played no part in the above
+    trial: LeafCounts  # fresh samples that played no part in the above
     held_out: LeafCounts = NO_SAMPLES  # untouched real glyphs that played none either

@@ -27,22 +27,35 @@ class Nodes(NamedTuple):
     def leaf_count(self) -> int:
         return (len(self.features) + 1) // 2
 
+    @property
+    def links(self) -> NDArray[np.int32]:
+        """`children`, with -1 - l for leaf number l."""
+        return np.where(self.features == LEAF, ~self.children, self.children)
+
     def is_valid(self, feature_count: int) -> bool:
         """Whether the invariants hold, so that a walk stays in bounds and ends."""
-        count = len(self.features)
-        if count % 2 == 0 or any(array.shape != (count,) for array in self):
-            return False
-        is_leaf = self.features == LEAF
         return bool(
-            np.all((self.features >= LEAF) & (self.features < feature_count) & (self.sizes >= 0))
-            and np.array_equal(self.children[is_leaf], np.arange(self.leaf_count))
-            and np.array_equal(np.sort(self.children[~is_leaf]), np.arange(1, count, 2))
-            and np.all(self.children[~is_leaf] > np.flatnonzero(~is_leaf))
+            all(array.shape == (len(self.features),) for array in self)
+            and np.all((self.features >= LEAF) & (self.features < feature_count))
+            and np.all(self.children >= 0)
+            and links_form_a_tree(self.links, self.sizes)
         )
 
     def route(self, rows: NDArray[np.uint8]) -> NDArray[np.int32]:
         """The leaf that each row of features reaches."""
         return _route(self.features, self.thresholds, self.children, rows)
+
+
+def links_form_a_tree(links: NDArray[np.int32], sizes: NDArray[np.int32]) -> bool:
+    """Whether leaves are numbered in order, and each node but the root has one earlier parent."""
+    is_leaf = links < 0
+    return bool(
+        len(links) % 2 == 1
+        and np.all(sizes >= 0)
+        and np.array_equal(~links[is_leaf], np.arange((len(links) + 1) // 2))
+        and np.array_equal(np.sort(links[~is_leaf]), np.arange(1, len(links), 2))
+        and np.all(links[~is_leaf] > np.flatnonzero(~is_leaf))
+    )
 
 
 @kernel

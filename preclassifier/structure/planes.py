@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glyphsieve_io.kernels import kernel
-from preclassifier.structure.nodes import LEAF, Nodes
+from preclassifier.structure.nodes import links_form_a_tree
 
 Points = NDArray[np.uint8]  # samples x projections
 
@@ -29,11 +29,12 @@ class Planes(NamedTuple):
 
     def is_valid(self, axes: int) -> bool:
         """Whether the invariants hold, so that a walk stays in bounds and ends."""
-        if self.children.ndim != 1 or self.normals.shape != (len(self.children), axes):
-            return False
-        is_leaf = self.children < 0
-        numbers = np.where(is_leaf, ~self.children, self.children)
-        return Nodes(np.where(is_leaf, LEAF, 0), self.limits, numbers, self.sizes).is_valid(1)
+        count = len(self.children)
+        return (
+            self.children.shape == self.limits.shape == self.sizes.shape == (count,)
+            and self.normals.shape == (count, axes)
+            and links_form_a_tree(self.children, self.sizes)
+        )
 
     def route(self, points: Points) -> NDArray[np.int32]:
         """The leaf that each point reaches."""

@@ -20,7 +20,8 @@ from preclassifier.structure.structure import Structure, damaged, typed_arrays
 FORMAT, VERSION = "glyphsieve-tree", 1
 _SHARD_FORMAT, _SHARD_VERSION = "glyphsieve-shard", 1
 _ID_DIGITS = 20
-_LEAF_COUNTS = ("kept", "audited", "held_out")
+# The fields of a population that count samples by leaf, and how their arrays' names begin.
+_LEAF_COUNTS = {"kept": "kept", "trial": "audited", "held_out": "held_out"}
 # Counts this large are impossible, and their sums could overflow.
 _MOST_COUNT = 2**40
 
@@ -99,8 +100,8 @@ def _encode(populations: Sequence[ClassPopulation]) -> tuple[dict[str, Any], Arr
         record = {name: getattr(population, name) for name in _Record.model_fields}
         records.append(record | {"terms": terms.index(population.terms)})
     arrays: Arrays = {}
-    for name in _LEAF_COUNTS:
-        leaves, counts = zip(*(getattr(each, name) for each in populations), strict=True)
+    for field, name in _LEAF_COUNTS.items():
+        leaves, counts = zip(*(getattr(each, field) for each in populations), strict=True)
         arrays[f"{name}_offsets"] = offsets_of([len(own) for own in leaves])
         arrays[f"{name}_leaves"] = np.concatenate(leaves)
         arrays[f"{name}_counts"] = np.concatenate(counts)
@@ -116,15 +117,15 @@ def _decode(meta: Mapping[str, Any], arrays: Arrays, leaf_count: int) -> list[Cl
     check_limit("max_classes", len(header.classes), "the number of classes in the tree")
     if any(record.terms >= len(header.terms) for record in header.classes):
         raise damaged("a class refers to terms that are not there")
-    kept, audited, held_out = (
-        _split(arrays, name, len(header.classes), leaf_count) for name in _LEAF_COUNTS
+    kept, trial, held_out = (
+        _split(arrays, name, len(header.classes), leaf_count) for name in _LEAF_COUNTS.values()
     )
     return [
         ClassPopulation(
             **record.model_dump(exclude={"terms"}),
             terms=header.terms[record.terms],
             kept=kept[number],
-            audited=audited[number],
+            trial=trial[number],
             held_out=held_out[number],
         )
         for number, record in enumerate(header.classes)

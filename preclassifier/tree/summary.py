@@ -1,4 +1,4 @@
-"""What a tree says about itself: its certificate, its audit, and how hard it prunes."""
+"""What a tree says about itself: its certificate, its trial, and how hard it prunes."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from preclassifier.population.records import ClassPopulation
 from preclassifier.tree.certificate import Certificate, certificate_of
 from preclassifier.tree.contents import Contents
 
-AUDIT_CONFIDENCE = 0.95
+TRIAL_CONFIDENCE = 0.95
 _MOST_NAMED = 100
 
 
@@ -30,12 +30,12 @@ class ClassReport(ClassName):
     failures: int = Field(description="Samples that reached a leaf new to the class.")
     unreadable: int = Field(description="Samples that held no single glyph, mostly blank ones.")
     leaves: int = Field(description="The leaves that hold the class.")
-    audit_samples: int
+    audit_samples: int = Field(description="The fresh generated samples of its trial.")
     audit_misses: int
     audit_error: float
 
 
-class Audit(BaseModel):
+class Trial(BaseModel):
     """Fresh generated samples, about equally many of each class, sent through the finished tree."""
 
     samples: int
@@ -62,7 +62,7 @@ class TreeSummary(BaseModel):
         description="Pairs of (distinct symbols, the share of fresh samples that get so many)."
     )
     certificate: Certificate
-    audit: Audit
+    audit: Trial = Field(description="The trial: a check on fresh generated samples.")
     uncertified_classes: list[ClassName] = Field(description=f"The first {_MOST_NAMED}.")
 
 
@@ -73,8 +73,8 @@ def report_classes(populations: Sequence[ClassPopulation], contents: Contents) -
     reports = []
     for owner, each in zip(contents.owners, populations, strict=True):
         leaves = np.unique(np.concatenate(kept[owner]))
-        samples = int(each.audited.counts.sum())
-        misses = int(each.audited.counts[~np.isin(each.audited.leaves, leaves)].sum())
+        samples = int(each.trial.counts.sum())
+        misses = int(each.trial.counts[~np.isin(each.trial.leaves, leaves)].sum())
         reports.append(
             ClassReport(
                 font=each.font,
@@ -112,7 +112,7 @@ def summarise(
         mean_symbols=float((shares * symbol_counts).sum()),
         shortlist_sizes=[(int(size), float(sizes[size])) for size in np.flatnonzero(sizes)],
         certificate=certificate_of(populations, contents),
-        audit=_audit(reports),
+        audit=_trial(reports),
         uncertified_classes=uncertified[:_MOST_NAMED],
     )
 
@@ -121,18 +121,18 @@ def _leaf_shares(populations: Sequence[ClassPopulation], contents: Contents) -> 
     """The chance that a fresh sample reaches each leaf, all classes being equally likely."""
     shares, copies = np.zeros(len(contents.sizes)), np.bincount(contents.owners)
     for owner, each in zip(contents.owners, populations, strict=True):
-        leaves, counts = each.audited
+        leaves, counts = each.trial
         shares[leaves] += counts / (max(counts.sum(), 1) * copies[owner])
     return shares / (shares.sum() or 1)
 
 
-def _audit(reports: Sequence[ClassReport]) -> Audit:
+def _trial(reports: Sequence[ClassReport]) -> Trial:
     samples = sum(report.audit_samples for report in reports)
     misses = sum(report.audit_misses for report in reports)
-    return Audit(
+    return Trial(
         samples=samples,
         misses=misses,
         error=misses / max(samples, 1),
-        upper_bound=upper_bound(misses, samples, AUDIT_CONFIDENCE),
+        upper_bound=upper_bound(misses, samples, TRIAL_CONFIDENCE),
         classes_over_target=sum(report.audit_error > report.target_error for report in reports),
     )

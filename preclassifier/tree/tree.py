@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 from PIL.Image import Image
 
 from glyphsieve_io import InputError
-from glyphsieve_io.bitmaps import Polarity
+from glyphsieve_io.bitmaps import Bitmaps, Polarity, offsets_of
 from glyphsieve_io.files import check_writable, read_file, replace_file
 from glyphsieve_io.validation import blaming
 from preclassifier.glyphs.batches import bilevel_batches
@@ -21,22 +20,12 @@ from preclassifier.glyphs.features import FEATURES_VERSION
 from preclassifier.population.records import ClassPopulation
 from preclassifier.structure.structure import Structure
 from preclassifier.tree import file as tree_file
-from preclassifier.tree.contents import Contents, GlyphClass
+from preclassifier.tree.contents import Contents
+from preclassifier.tree.shortlists import Shortlist, Sifted
 
 # The summary needs SciPy, which a lookup can do without.
 if TYPE_CHECKING:
     from preclassifier.tree.summary import ClassReport, TreeSummary
-
-
-@dataclass(frozen=True)
-class Shortlist:
-    """What an image could be, likeliest first. It is empty if no class ever reached the leaf."""
-
-    leaf: int | None
-    symbols: tuple[str, ...]
-    classes: tuple[GlyphClass, ...]
-    #: Why there is no leaf: the image is blank, or is a line or a page.
-    error: str | None = None
 
 
 class Tree:
@@ -99,23 +88,34 @@ class Tree:
             for leaf in self.structure.route(batch).tolist()
         ]
 
+    def sift(self, images: Bitmaps, widen: float = 1) -> Sifted:
+        """`lookup` in arrays, for images that are already ink and paper."""
+        leaves = self.structure.route(images)
+        sizes = np.where(leaves >= 0, self.contents.sizes[np.maximum(leaves, 0)], 0)
+        offsets = offsets_of(sizes)
+        shifts = self.contents.offsets[np.maximum(leaves, 0)] - offsets[:-1]
+        members = self.contents.members[np.repeat(shifts, sizes) + np.arange(offsets[-1])]
+        return Sifted(leaves, offsets, members, np.zeros_like(members), np.zeros(len(leaves), bool))
+
     def shortlist(self, leaf: int) -> Shortlist:
         """The shortlist of a leaf, as `Structure.route` numbers them."""
         found = self._shortlists.get(leaf)
         if found is None:
             classes = tuple(map(self.contents.classes.__getitem__, self.contents.of(leaf).tolist()))
             symbols = tuple(dict.fromkeys([symbol for _, symbol in classes]))
-            found = self._shortlists[leaf] = Shortlist(leaf, symbols, classes)
+            found = self._shortlists[leaf] = Shortlist(
+                leaf, symbols, classes, None, (0,) * len(symbols)
+            )
         return found
 
     def summary(self) -> "TreeSummary":
-        """The certificate, the audit and the pruning factor."""
+        """The certificate, the trial and the pruning factor."""
         from preclassifier.tree.summary import summarise
 
         return summarise(self.id, self.populations, self.contents, self._reports)
 
     def class_reports(self) -> list["ClassReport"]:
-        """The samples, failures and audited error of each class."""
+        """The samples, failures and trial error of each class."""
         return list(self._reports)
 
     @cached_property

@@ -29,14 +29,14 @@ def start_logging(level: str) -> None:
 
 
 def print_certificate(tree: "TreeSummary") -> None:
-    audit = tree.audit
+    trial = tree.audit
     rows = {
         "Tree": f"{tree.id}: {tree.classes:,} classes, {tree.leaves:,} leaves",
         "Pruning": f"x{tree.pruning_factor:.1f}; {tree.mean_symbols:.1f} symbols in a shortlist",
         "Certified": "yes" if tree.certified else "NO",
         "Certificate": tree.certificate.statement,
-        "Audit": f"{audit.error:.3%} error on {audit.samples:,} fresh samples "
-        f"(upper bound {audit.upper_bound:.3%})",
+        "Trial": f"{trial.error:.3%} error on {trial.samples:,} fresh samples "
+        f"(upper bound {trial.upper_bound:.3%})",
     }
     if held_out := tree.certificate.held_out:
         rows["Held out"] = " ".join(each.statement for each in held_out)

@@ -26,7 +26,7 @@ def test_it_reads_fresh_samples_and_names_their_font():
 
 def test_it_agrees_with_scikit_learn_on_the_same_bits():
     trained = classifiers.train(training_digits(), {"method": "bayes", "bits": 128, "smoothing": 1})
-    planes, batch = trained.model.planes, unseen_batch(500)
+    planes, batch = trained.model.tests, unseen_batch(500)
     bits, labels = training_digits().encode(lambda each: planes.bits(each.features))
     oracle = BernoulliNB(alpha=1).fit(bits, labels)
     assert np.mean(trained.rank(batch).first == oracle.predict(planes.bits(batch.features))) > 0.98
@@ -34,7 +34,7 @@ def test_it_agrees_with_scikit_learn_on_the_same_bits():
 
 
 def test_the_bits_are_exact_integer_arithmetic():
-    planes, rows = printed.bayes().model.planes, Batch(printed.fresh(3)[0]).features
+    planes, rows = printed.bayes().model.tests, Batch(printed.fresh(3)[0]).features
     points = planes.projections.apply(rows).astype(np.int64)
     assert np.array_equal(planes.bits(rows), points @ planes.normals > planes.limits)
 

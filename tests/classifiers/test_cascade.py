@@ -4,7 +4,7 @@ import pytest
 import classifiers
 from classifiers import Classifier, Examples
 from classifiers.batch import Batch
-from classifiers.cascade import PASSED_ON, choose_gate
+from classifiers.cascade import PASSED_ON, choose_acceptance
 from tests.classifiers import printed
 
 STAGES = {
@@ -29,7 +29,7 @@ def test_the_bound_holds_where_the_papers_rule_fails():
     random, ours, papers = np.random.default_rng(0), 0, 0
     for _ in range(TRIALS):
         wrong, sureness = random.random(2000) < 0.0505, random.random(2000)
-        ours += choose_gate(wrong, sureness, 0.05, 0.9).passed_on < 1
+        ours += choose_acceptance(wrong, sureness, 0.05, 0.9).passed_on < 1
         surest_first = wrong[np.argsort(-sureness)]
         papers += surest_first[:1000].mean() <= 0.05
     assert ours <= 0.1 * TRIALS
@@ -41,18 +41,22 @@ def test_the_stated_bound_covers_the_true_error_and_little_is_passed_on():
     random, broken = np.random.default_rng(1), 0
     for _ in range(TRIALS):
         sureness = random.random(3000)
-        gate = choose_gate(random.random(3000) < (1 - sureness) ** 8, sureness, 0.03, 0.9)
-        broken += (1 - gate.threshold) ** 8 / 9 > gate.accepted_error_bound
-        assert gate.accepted_error_bound <= 0.03
-        assert gate.passed_on <= 0.31
+        acceptance = choose_acceptance(
+            random.random(3000) < (1 - sureness) ** 8, sureness, 0.03, 0.9
+        )
+        broken += (1 - acceptance.threshold) ** 8 / 9 > acceptance.accepted_error_bound
+        assert acceptance.accepted_error_bound <= 0.03
+        assert acceptance.passed_on <= 0.31
     assert broken <= 0.1 * TRIALS
 
 
 def test_tied_confidences_are_passed_on_together():
     sureness = np.repeat([0.5, 1.0], [300, 700])
-    gate = choose_gate(np.arange(1000) < 100, sureness, 0.01, 0.95)
-    assert (gate.threshold, round(gate.passed_on, 6)) == (0.5, 0.3)
-    assert gate.accepted_error_bound == pytest.approx(1 - (0.05 / len(PASSED_ON)) ** (1 / 700))
+    acceptance = choose_acceptance(np.arange(1000) < 100, sureness, 0.01, 0.95)
+    assert (acceptance.threshold, round(acceptance.passed_on, 6)) == (0.5, 0.3)
+    assert acceptance.accepted_error_bound == pytest.approx(
+        1 - (0.05 / len(PASSED_ON)) ** (1 / 700)
+    )
 
 
 def test_each_glyph_is_answered_by_the_stage_that_the_gate_picks(cascade):
@@ -62,7 +66,7 @@ def test_each_glyph_is_answered_by_the_stage_that_the_gate_picks(cascade):
             Classifier(stage, cascade.settings, cascade.classes).rank(batch, tree)
             for stage in (model.fast, model.slow)
         )
-        sure = fast.confidence > model.gate.threshold
+        sure = fast.confidence > model.acceptance.threshold
         assert 0.3 < sure.mean() < 1
         for found, quick, careful in zip(cascade.rank(batch, tree), fast, slow, strict=True):
             assert np.array_equal(found, np.where(sure, quick, careful))
@@ -77,5 +81,5 @@ def test_a_file_keeps_both_stages_and_the_bound(cascade):
 
 def test_a_bound_that_cannot_be_shown_passes_everything_on():
     hopeless = classifiers.train(examples(), STAGES | {"accepted_error": 1e-4}).model
-    assert hopeless.gate.passed_on == 1
+    assert hopeless.acceptance.passed_on == 1
     assert "slow method answers everything" in hopeless.warnings()[0]

@@ -2,7 +2,7 @@ import preclassifier
 from tests.service.helpers import JOB, TINY_JOB, assert_problem, blank_png, build, connect, look_up
 
 
-def test_a_tree_states_its_certificate_and_audit(api, tree_id):
+def test_a_tree_states_its_certificate_and_trial(api, tree_id):
     tree = api.get(f"/v1/trees/{tree_id}").json()
     assert (tree["certified"], tree["classes"]) == (True, 20)
     assert 10 <= tree["leaves"] <= JOB["leaves"]  # growth ends early once every leaf is pure

@@ -55,13 +55,13 @@ def merge_trees(
 
 @router.get("/{tree_id}")
 def get_tree(tree_id: str, store: TheStore) -> TreeSummary:
-    """A tree's certificate, its audit on fresh samples, and how hard it prunes."""
+    """A tree's certificate, its trial on fresh samples, and how hard it prunes."""
     return store.trees.summary(tree_id)
 
 
 @router.get("/{tree_id}/classes")
 def list_classes(tree_id: str, store: TheStore, window: Paging) -> ClassPage:
-    """The samples, failures and audited error of each class."""
+    """The samples, failures and trial error of each class."""
     reports = store.trees.get(tree_id).class_reports()
     return ClassPage(classes=reports[window.offset :][: window.limit], total=len(reports))
 

@@ -19,7 +19,7 @@ export async function treesPage({ query, signal, reload }) {
     ["Rule", (tree) => tree.certificate.rule, "extra"],
     ["Leaves", (tree) => whole(tree.leaves), "number extra"],
     ["Target", (tree) => exactPercent(tree.certificate.target_error), "number extra"],
-    ["Audited error", (tree) => percent(tree.audit.error), "number extra"],
+    ["Trial error", (tree) => percent(tree.audit.error), "number extra"],
     ["Pruning", (tree) => `×${figure(tree.pruning_factor)}`, "number extra"],
     ["", (tree) => deleteTreeButton(tree, errors, reload), "number"],
   ];

@@ -8,7 +8,7 @@ const STAGES = { tree: ["grow", "populate", "merge"], classifier: ["train"] };
 const DOING = {
   grow: "Growing the tree",
   populate: "Populating its leaves, class by class",
-  merge: "Merging, auditing and publishing",
+  merge: "Merging and publishing",
   train: "Training the recogniser",
 };
 

@@ -5,7 +5,7 @@ import { copyable } from "../../widgets/actions.js";
 import { facts, figures } from "../../widgets/table.js";
 
 export function certificateCard(tree) {
-  const { certificate, audit } = tree;
+  const { certificate, audit: trial } = tree;
   return card(
     "Certificate",
     h(tree.certified ? "p.notice.good" : "p.notice.warn", certificate.statement),
@@ -17,7 +17,7 @@ export function certificateCard(tree) {
         `of ${counted(tree.classes, "class", "classes")}`,
       ],
       ["Mean shortlist", figure(tree.mean_symbols), `of ${counted(tree.symbols, "symbol")}`],
-      ["Audited error", percent(audit.error), `at most ${bound(audit.upper_bound)}, 95% sure`],
+      ["Trial error", percent(trial.error), `at most ${bound(trial.upper_bound)}, 95% sure`],
     ]),
     h(
       "details",
@@ -27,7 +27,7 @@ export function certificateCard(tree) {
         facts([
           ["Rule", certificate.rule],
           ["Population", counted(certificate.samples, "sample")],
-          ["Audit", `${whole(audit.misses)} missed of ${counted(audit.samples, "fresh sample")}`],
+          ["Trial", `${whole(trial.misses)} missed of ${counted(trial.samples, "fresh sample")}`],
           ["Leaves", whole(tree.leaves)],
           ["Id", h("code", tree.id)],
         ]),

@@ -1,4 +1,4 @@
-// The audited error of each class.
+// The trial error of each class.
 
 import { card, h, svg, symbol } from "../../lib/dom.js";
 import { codePoints, compact, counted, exactPercent, percent, whole } from "../../lib/format.js";
@@ -47,7 +47,7 @@ export function classErrorsCard(tree, reports, signal) {
     marks: (x, y) => sorted.map((report, rank) => rank % stride === 0 && bar(x, y, report, rank)),
   });
   const chance = over ? " Chance alone puts some there when true errors are near the target." : "";
-  return card("Audited error of each class", element, h("p.hint", summary, chance));
+  return card("Trial error of each class", element, h("p.hint", summary, chance));
 }
 
 export function hardestCard(reports) {

@@ -76,11 +76,11 @@ function downloadsCard(tree, reports) {
       ),
       offer(
         action("Certificate", errors, () => saveJson(tree, `${name}-certificate.json`)),
-        "The promise, its distributions and the audit, as JSON.",
+        "The promise, its distributions and the trial, as JSON.",
       ),
       offer(
         action("Classes", errors, () => saveJson(reports, `${name}-classes.json`)),
-        "The samples, failures and audited error of each class, as JSON.",
+        "The samples, failures and trial error of each class, as JSON.",
       ),
     ),
     errors,

@@ -1,4 +1,4 @@
-"""The methods that learn from examples by themselves. A new one is an entry in `METHODS`."""
+"""The methods that stand alone, and so can be a stage of a cascade. List a new one here."""
 
 from collections.abc import Iterable
 from functools import reduce
@@ -14,7 +14,7 @@ from classifiers.model import Model, Settings
 from classifiers.networks import BoostedNetworks
 from classifiers.subclasses import SubclassTree
 
-METHODS: tuple[type[Model], ...] = (
+SINGLE_METHODS: tuple[type[Model], ...] = (
     Bayes,
     TreeEnsembles,
     BoostedNetworks,
@@ -32,4 +32,4 @@ def settings_of_any(models: Iterable[type[Model]]) -> Any:
 if TYPE_CHECKING:
     StageSettings = Settings
 else:
-    StageSettings = settings_of_any(METHODS)
+    StageSettings = settings_of_any(SINGLE_METHODS)

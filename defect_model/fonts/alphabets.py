@@ -123,18 +123,19 @@ def _european() -> str:
     return _span("!", "~") + _span("¡", "ÿ").replace("\N{SOFT HYPHEN}", "") + "ğĞıİşŞ"
 
 
-def _jis_level_1() -> str:
-    """Rows 16 to 47 of JIS X 0208, of 94 cells each. The last row ends at cell 51."""
+def _level_1(encoding: str, last: tuple[int, int]) -> str:
+    """A national standard's common characters: from row 16, of 94 cells each, to (row, cell)."""
     euc_offset = 0xA0
-    cells = [(row, cell) for row in range(16, 48) for cell in range(1, 95)]
-    used = [place for place in cells if place <= (47, 51)]
-    return bytes(euc_offset + number for place in used for number in place).decode("euc_jp")
+    cells = [(row, cell) for row in range(16, last[0] + 1) for cell in range(1, 95)]
+    used = [place for place in cells if place <= last]
+    return bytes(euc_offset + number for place in used for number in place).decode(encoding)
 
 
 _PRESETS: dict[str, Callable[[], str]] = {
     "digits": lambda: _span("0", "9"),
     "ascii": lambda: _span("!", "~"),
     "european": _european,
-    "jis-level-1": _jis_level_1,
+    "jis-level-1": lambda: _level_1("euc_jp", last=(47, 51)),
+    "gb2312-level-1": lambda: _level_1("gb2312", last=(55, 89)),
 }
 ALPHABET_PRESETS: tuple[str, ...] = tuple(_PRESETS)

@@ -32,7 +32,7 @@ class SourceRequest(BaseModel):
     alphabet: str | list[str] | Preset = Field(
         default=Preset(preset="european"),
         description="A string (split into grapheme clusters), a list of symbols, or "
-        '{"preset": "digits" | "ascii" | "european" | "jis-level-1"}.',
+        '{"preset": "digits" | "ascii" | "european" | "jis-level-1" | "gb2312-level-1"}.',
     )
     defects: Defects = Field(
         default_factory=Defects, description="The distribution of image defects."

@@ -22,7 +22,9 @@ Alphabet = Annotated[str | None, Option(metavar="TEXT", help="The symbols, writt
 AlphabetFile = Annotated[Path | None, Option(metavar="FILE", help="A text file of the symbols.")]
 AlphabetPreset = Annotated[
     str | None,
-    Option(metavar="NAME", help="digits, ascii, european (the default) or jis-level-1."),
+    Option(
+        metavar="NAME", help="digits, ascii, european (the default), jis-level-1 or gb2312-level-1."
+    ),
 ]
 Defects = Annotated[
     str | None,

@@ -18,6 +18,7 @@ from tests.glyphsieve_io.helpers import limited
         ("ascii", 94, "!", "~"),
         ("european", 194, "!", "Ş"),
         ("jis-level-1", 2965, "亜", "腕"),
+        ("gb2312-level-1", 3755, "啊", "座"),
     ],
 )
 def test_presets(name, size, first, last):

@@ -16,6 +16,7 @@ from pydantic import ValidationError
 from defect_model.datasets import Dataset, hold_out, load_dataset
 from defect_model.datasets.sheets import glyph_sheet
 from glyphsieve_io import InputError
+from preclassifier.audits.outcomes import Outcomes, outcomes_of
 from preclassifier.audits.report import (
     MOST_LISTED,
     AuditReport,
@@ -29,7 +30,6 @@ from preclassifier.audits.report import (
 )
 from preclassifier.audits.verdicts import samples_needed, verdict_of
 from preclassifier.bounds import lower_bound, upper_bound
-from preclassifier.glyphs.batches import bilevel_batches
 from preclassifier.tree.held_out import DatasetUse, dataset_use
 from preclassifier.tree.tree import Tree
 
@@ -83,8 +83,8 @@ def audit(
     target = target_error or max(each.terms.target_error for each in tree.populations)
     uses = {use for each in tree.populations if (use := dataset_use(each))}
     is_known = np.isin(dataset.labels, [symbol for _, symbol in tree.contents.classes])
-    rows, leaves, left_out = _route_what_counts(tree, dataset, is_known, uses)
-    is_missed = _is_missed(tree, leaves, dataset.labels[rows])
+    rows, outcomes, left_out = _route_what_counts(tree, dataset, is_known, uses)
+    is_missed = ~outcomes.is_listed
     misses, samples, missed_rows = int(is_missed.sum()), len(rows), rows[is_missed]
     verdict = verdict_of(misses, samples, target, confidence)
     is_open = verdict == "too_few_samples"
@@ -92,7 +92,7 @@ def audit(
     names = f"{tree.id} {dataset.id} {target!r} {confidence!r}"
     report = AuditReport(
         **_tally(misses, samples, confidence),
-        **_shortlist_sizes(tree, leaves),
+        **_shortlist_sizes(tree, outcomes),
         id=hashlib.sha256(names.encode()).hexdigest()[:_ID_DIGITS],
         tree_id=tree.id,
         dataset_id=dataset.id,
@@ -117,7 +117,7 @@ def audit(
 
 def _route_what_counts(
     tree: Tree, dataset: Dataset, is_known: NDArray[np.bool_], uses: set[DatasetUse]
-) -> tuple[Rows, NDArray[np.int32], LeftOut]:
+) -> tuple[Rows, Outcomes, LeftOut]:
     """The rows that count, their leaves, and why the others do not."""
     is_new = is_known & ~dataset.repeats
     is_fresh = is_new.copy()
@@ -125,32 +125,24 @@ def _route_what_counts(
         if use.dataset == dataset.id:
             is_fresh &= hold_out(dataset, use.holdout, use.seed)
     rows = np.flatnonzero(is_fresh)
-    batches = bilevel_batches(map(dataset.image, rows.tolist()), "dark")
-    leaves = np.concatenate([np.empty(0, np.int32), *map(tree.structure.route, batches)])
-    is_read = leaves >= 0
+    outcomes = outcomes_of(tree, map(dataset.image, rows.tolist()), dataset.labels[rows])
+    is_read = outcomes.is_read
     left_out = LeftOut(
         outside_alphabet=int((~is_known).sum()),
         repeats=int((is_known & ~is_new).sum()),
         used_in_building=int((is_new & ~is_fresh).sum()),
         unreadable=int((~is_read).sum()),
     )
-    return rows[is_read], leaves[is_read], left_out
+    return rows[is_read], outcomes.take(is_read), left_out
 
 
-def _is_missed(
-    tree: Tree, leaves: NDArray[np.int32], labels: NDArray[np.str_]
-) -> NDArray[np.bool_]:
-    pairs = zip(leaves.tolist(), labels.tolist(), strict=True)
-    return np.array([label not in tree.shortlist(leaf).symbols for leaf, label in pairs], np.bool_)
-
-
-def _shortlist_sizes(tree: Tree, leaves: NDArray[np.int32]) -> dict[str, Any]:
-    contents, count = tree.contents, max(len(leaves), 1)
-    mean_classes = float(contents.sizes[leaves].sum()) / count
+def _shortlist_sizes(tree: Tree, outcomes: Outcomes) -> dict[str, Any]:
+    count = len(outcomes.classes)
+    mean_classes = float(outcomes.classes.sum()) / max(count, 1)
     return {
-        "mean_symbols": float(contents.symbol_counts()[leaves].sum()) / count,
+        "mean_symbols": float(outcomes.symbols.sum()) / max(count, 1),
         "mean_classes": mean_classes,
-        "pruning_factor": len(contents.classes) / max(mean_classes, 1.0) if len(leaves) else 1.0,
+        "pruning_factor": len(tree.contents.classes) / max(mean_classes, 1.0) if count else 1.0,
     }
 
 

@@ -3,10 +3,12 @@
 from defect_model.datasets.dataset import Dataset
 from defect_model.datasets.holdout import hold_out
 from defect_model.datasets.npz import dataset_from_bytes, dataset_to_bytes, read_npz_dataset
+from defect_model.datasets.places import Place
 from defect_model.datasets.reading import load_dataset, read_dataset
 
 __all__ = [
     "Dataset",
+    "Place",
     "dataset_from_bytes",
     "dataset_to_bytes",
     "hold_out",

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from defect_model.datasets.dataset import Dataset, check_size
+from defect_model.datasets.places import Place, Places, printable
 from glyphsieve_io import InputError, LimitError
 from glyphsieve_io.bitmaps import Bitmaps, Polarity
 from glyphsieve_io.limits import check_limit
@@ -42,23 +43,25 @@ class Collector:
         labels: Sequence[str],
         groups: Sequence[str] | None = None,
         is_test: Sequence[bool] | None = None,
+        places: Sequence[Place] | None = None,
     ) -> None:
-        self._parts.append(Dataset.of_greys(Bitmaps.of(images), labels, groups, is_test))
+        self._parts.append(Dataset.of_greys(Bitmaps.of(images), labels, groups, is_test, places))
 
-    def add_dataset(self, dataset: Dataset) -> None:
+    def add_dataset(self, dataset: Dataset, file: str) -> None:
         self.reserve(len(dataset), len(dataset.greys.pixels))
-        self._parts.append(dataset)
+        places = dataset.places or Places.rows_of(file, len(dataset))
+        self._parts.append(replace(dataset, places=places))
 
     def finish(self, names: Sequence[str]) -> Dataset:
         if not self.glyphs:
-            causes = "".join(f" {_printable(warning)}" for warning in self.warnings[:3])
+            causes = "".join(f" {printable(warning)}" for warning in self.warnings[:3])
             raise InputError(f"The dataset holds no labelled glyph.{causes} Give at least one.")
         warnings = self.warnings[:_MOST_WARNINGS]
         if more := len(self.warnings) - len(warnings):
             warnings.append(f"There are {more:,} more warnings like these.")
         whole = self._parts[0] if len(self._parts) == 1 else Dataset.joined(self._parts)
         return replace(
-            whole, names=tuple(map(_printable, names)), warnings=tuple(map(_printable, warnings))
+            whole, names=tuple(map(printable, names)), warnings=tuple(map(printable, warnings))
         )
 
 
@@ -69,9 +72,4 @@ def naming(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         kind = LimitError if isinstance(error, LimitError) else InputError
-        raise kind(_printable(f"{place}: {error}")) from error
-
-
-def _printable(text: str) -> str:
-    """A file name that is not Unicode can be neither printed nor sent as JSON."""
-    return text.encode(errors="backslashreplace").decode()
+        raise kind(printable(f"{place}: {error}")) from error

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from defect_model.datasets.places import Place, Places
 from glyphsieve_io import InputError, to_grey
 from glyphsieve_io.bitmaps import Bitmaps, binarize, offsets_of
 from glyphsieve_io.limits import check_limit
@@ -34,9 +35,11 @@ class Dataset:
     labels: NDArray[np.str_]
     groups: NDArray[np.str_]
     is_test: NDArray[np.bool_]
-    #: The files that it was read from, and what was left out of them. Neither is part of `id`.
+    #: The files that it was read from, what was left out or assumed in reading them, and where
+    #: each glyph lies in them. None of these is part of `id`.
     names: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    places: Places | None = None
 
     @classmethod
     def of(
@@ -45,9 +48,11 @@ class Dataset:
         labels: Sequence[str],
         groups: Sequence[str] | None = None,
         is_test: Sequence[bool] | None = None,
+        places: Sequence[Place] | None = None,
     ) -> Self:
         """A dataset of Pillow images or grey arrays with dark ink."""
-        return cls.of_greys(Bitmaps.of([to_grey(i) for i in images]), labels, groups, is_test)
+        greys = Bitmaps.of([to_grey(image) for image in images])
+        return cls.of_greys(greys, labels, groups, is_test, places)
 
     @classmethod
     def of_greys(
@@ -56,19 +61,26 @@ class Dataset:
         labels: Sequence[str],
         groups: Sequence[str] | None = None,
         is_test: Sequence[bool] | None = None,
+        places: Sequence[Place] | None = None,
     ) -> Self:
         """As `of`, for images that are in one batch already."""
         count = len(greys)
         groups = [""] * count if groups is None else groups
         is_test = [False] * count if is_test is None else is_test
-        for name, column in (("labels", labels), ("groups", groups), ("test marks", is_test)):
-            if len(column) != count:
+        columns = {"labels": labels, "groups": groups, "test marks": is_test, "places": places}
+        for name, column in columns.items():
+            if column is not None and len(column) != count:
                 raise InputError(
                     f"There are {count:,} images and {len(column):,} {name}. Give one per image."
                 )
         tidy = {label: tidy_label(label) for label in set(labels)}
-        label_column = _text_column([tidy[label] for label in labels])
-        return cls(greys, label_column, _text_column(groups), np.array(is_test, np.bool_))
+        return cls(
+            greys,
+            _text_column([tidy[label] for label in labels]),
+            _text_column(groups),
+            np.array(is_test, np.bool_),
+            places=None if places is None else Places.of(places),
+        )
 
     @classmethod
     def joined(cls, datasets: Sequence["Dataset"]) -> Self:
@@ -76,11 +88,15 @@ class Dataset:
         heights = np.concatenate([dataset.greys.heights for dataset in datasets])
         widths = np.concatenate([dataset.greys.widths for dataset in datasets])
         pixels = np.concatenate([dataset.greys.pixels for dataset in datasets])
+        places = None
+        if any(dataset.places for dataset in datasets):
+            places = Places.joined([each.places or Places.unknown(len(each)) for each in datasets])
         return cls(
             Bitmaps(pixels, offsets_of(heights * widths), heights, widths),
             _text_column([label for dataset in datasets for label in dataset.labels.tolist()]),
             _text_column([group for dataset in datasets for group in dataset.groups.tolist()]),
             np.concatenate([dataset.is_test for dataset in datasets]),
+            places=places,
         )
 
     def __len__(self) -> int:
@@ -93,6 +109,10 @@ class Dataset:
     def images(self) -> list[NDArray[np.uint8]]:
         return [self.greys[index] for index in range(len(self))]
 
+    def place(self, index: int) -> Place | None:
+        """Where a glyph came from, if that is known."""
+        return self.places[index] if self.places else None
+
     def bitmaps(self) -> Bitmaps:
         """Every glyph in two levels, thresholded as a lookup does it."""
         return binarize(self.images(), "dark")
@@ -101,7 +121,8 @@ class Dataset:
         """The dataset of some rows, given as indices, a mask or a slice."""
         indices = np.arange(len(self))[rows]
         greys = Bitmaps.of([self.greys[index] for index in indices.tolist()])
-        return type(self)(greys, self.labels[indices], self.groups[indices], self.is_test[indices])
+        columns = self.labels[indices], self.groups[indices], self.is_test[indices]
+        return type(self)(greys, *columns, places=self.places and self.places.take(indices))
 
     @cached_property
     def symbols(self) -> list[str]:

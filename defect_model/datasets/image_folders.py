@@ -13,6 +13,7 @@ from defect_model.datasets.collector import Collector, naming
 from defect_model.datasets.dataset import tidy_label
 from defect_model.datasets.files import Files, path_of, with_suffix
 from defect_model.datasets.label_table import parse_label_table
+from defect_model.datasets.places import Place
 from glyphsieve_io import InputError, decode_image, decode_text
 from glyphsieve_io.bitmaps import binarize
 from glyphsieve_io.images import IMAGE_SUFFIXES
@@ -110,6 +111,9 @@ def _read_images(files: Files, entries: Sequence[_Entry], collector: Collector) 
         differing = np.logical_or.reduceat(guessed.pixels != dark.pixels, dark.offsets[:-1])
         # In a set of light glyphs, those that touch their border are light too.
         is_light = (differing | (2 * differing.sum() > len(images))).tolist()
-    _, labels, groups, is_test = zip(*entries, strict=True)
+    paths, labels, groups, is_test = zip(*entries, strict=True)
     pairs = zip(images, is_light, strict=True)
-    collector.add([_WHITE - i if light else i for i, light in pairs], labels, groups, is_test)
+    places = [Place(str(path)) for path in paths]
+    collector.add(
+        [_WHITE - i if light else i for i, light in pairs], labels, groups, is_test, places
+    )

@@ -1,11 +1,13 @@
 """Datasets as .npz files: those that people make with NumPy, and our own stored form."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from defect_model.datasets.dataset import Dataset, check_size
+from defect_model.datasets.places import Places
 from glyphsieve_io import InputError, pack_arrays, read_npz, unpack_arrays
 from glyphsieve_io.bitmaps import MID_GREY, Bitmaps, Polarity, offsets_of
 
@@ -39,6 +41,7 @@ def dataset_to_bytes(dataset: Dataset) -> bytes:
         "labels": dataset.labels,
         "group": dataset.groups,
         "is_test": dataset.is_test,
+        **(dataset.places.arrays() if dataset.places else {}),
     }
     return pack_arrays({"format": FORMAT, "version": VERSION}, arrays)
 
@@ -46,7 +49,8 @@ def dataset_to_bytes(dataset: Dataset) -> bytes:
 def dataset_from_bytes(data: bytes) -> Dataset:
     """The inverse of `dataset_to_bytes`."""
     arrays = unpack_arrays(data, FORMAT, VERSION)[1]
-    return _labelled(_inverted(_images(arrays)), arrays)
+    dataset = _labelled(_inverted(_images(arrays)), arrays)
+    return replace(dataset, places=Places.from_arrays(arrays, len(dataset)))
 
 
 def read_npz_dataset(data: bytes, polarity: Polarity = "auto") -> Dataset:

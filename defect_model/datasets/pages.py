@@ -12,6 +12,7 @@ from PIL import Image
 from defect_model.datasets.boxes import Box, parse_boxes
 from defect_model.datasets.collector import Collector, naming
 from defect_model.datasets.files import Files, with_suffix
+from defect_model.datasets.places import Place
 from glyphsieve_io import InputError, decode_image, decode_text, to_grey
 from glyphsieve_io.errors import blaming_input
 from glyphsieve_io.images import IMAGE_SUFFIXES
@@ -65,7 +66,10 @@ def _read_pair(
         own = by_page[number]
         group = f"{box_path.stem}:{number}" if number else box_path.stem
         collector.add(
-            [_crop(page, box) for box in own], [b.symbol for b in own], [group] * len(own)
+            [_crop(page, box) for box in own],
+            [box.symbol for box in own],
+            [group] * len(own),
+            places=[Place(str(image_path), number, box[2:6], box.line) for box in own],
         )
 
 

@@ -113,7 +113,7 @@ def _read_archive(path: PurePosixPath, data: bytes, collector: Collector) -> Non
             if not members or len(with_suffix(members, ".npy")) < len(members):
                 _read_layouts(members, collector)
                 return
-    collector.add_dataset(read_npz_dataset(data, collector.polarity))
+    collector.add_dataset(read_npz_dataset(data, collector.polarity), path.name)
 
 
 def _read_layouts(
@@ -131,7 +131,7 @@ def _read_layouts(
         used |= read_table(files, table, collector)
     for path in with_suffix(files, ".npz"):
         with naming(path):
-            collector.add_dataset(read_npz_dataset(files[path](), collector.polarity))
+            collector.add_dataset(read_npz_dataset(files[path](), collector.polarity), str(path))
         used.add(path)
     if by_folder and not used:
         used = read_label_folders(files, collector)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from defect_model.datasets import Dataset, dataset_from_bytes, dataset_to_bytes, hold_out
+from defect_model.datasets import Dataset, Place, dataset_from_bytes, dataset_to_bytes, hold_out
 from glyphsieve_io import InputError
 from tests.defect_model.datasets.helpers import assert_holds_shapes, shapes
 
@@ -69,3 +69,15 @@ def test_bitmaps_are_thresholded_glyph_by_glyph():
     faint = np.uint8([[200, 130, 200]])
     bitmaps = Dataset.of([faint, faint - 120], ["a", "b"]).bitmaps()
     assert bitmaps.pixels.tolist() == [0, 1, 0] * 2
+
+
+def test_places_follow_their_glyphs_and_are_no_part_of_the_id():
+    places = [Place("é.tif", 2, (-1, 0, 5, 9), 7), Place("b.png"), Place("c.npz", row=0)]
+    plain = Dataset.of(shapes(), list("abc"))
+    placed = Dataset.of(shapes(), list("abc"), places=places)
+    assert placed.id == plain.id
+    assert dataset_from_bytes(dataset_to_bytes(plain)).place(0) is None
+    mixed = Dataset.joined([placed.take([2]), plain.take([0]), placed.take([1, 0])])
+    again = dataset_from_bytes(dataset_to_bytes(mixed))
+    assert list(map(again.place, range(4))) == [places[2], None, places[1], places[0]]
+    assert str(places[0]) == "é.tif, page 2, box -1 0 5 9, labelled on line 7"

@@ -3,9 +3,11 @@
 import io
 import sys
 from collections.abc import Callable
+from typing import Annotated
 
 import typer
 
+from glyphsieve import __version__
 from service.cli import (
     audit,
     build,
@@ -19,6 +21,7 @@ from service.cli import (
     worker,
 )
 from service.cli.exits import EXIT_CODES_HELP, reporting_errors
+from service.cli.help import Command
 
 __all__ = ["main"]
 
@@ -47,7 +50,25 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     recognize.rules,
 )
 for _command in _COMMANDS:
-    app.command(epilog=EXIT_CODES_HELP)(reporting_errors(_command))
+    app.command(cls=Command, epilog=EXIT_CODES_HELP)(reporting_errors(_command))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"glyphsieve {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Show the version and exit."
+        ),
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

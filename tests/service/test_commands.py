@@ -2,12 +2,15 @@
 
 import re
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from typer.main import get_command
 from typer.testing import CliRunner
 
+from glyphsieve import __version__
 from service.cli import app
 from service.cli.exits import EXIT_CODES_HELP, ExitCode
 
@@ -35,6 +38,34 @@ def test_help_has_json_examples_and_the_exit_codes(name):
     assert f"glyphsieve {name}" in text.partition("Example")[2]
     assert EXIT_CODES_HELP in text
     assert [each.name for each in COMMANDS[name].params if not each.help] == []
+
+
+@each_command
+def test_help_has_whole_sentences_and_no_python_types(name):
+    command = COMMANDS[name]
+    text = " ".join(CliRunner().invoke(app, [name, "--help"]).stdout.split())
+    assert not re.search(r"<\S+>|list\[|\{[A-Z]|\.{4}|\.\.\.\]\.|\[(default|required)", text)
+    for parameter in command.params:
+        assert parameter.help.endswith(".")
+        assert " ".join(parameter.help.split()) in text
+    summary = re.match(r".*?\.(?= |$)", " ".join(command.help.split()))[0]
+    assert f"{name} {summary}" in " ".join(CliRunner().invoke(app, ["--help"]).stdout.split())
+
+
+def test_help_shows_what_to_type_and_the_defaults():
+    text = " ".join(CliRunner().invoke(app, ["lookup", "--help"]).stdout.split())
+    assert "Usage: glyphsieve lookup TREE.npz IMAGE... [OPTIONS]" in text
+    assert re.search(r"--polarity auto\|dark\|light [^-]* Default: auto\.", text)
+    assert "build [JOB.json] --out TREE.npz" in CliRunner().invoke(app, ["build", "-h"]).stdout
+
+
+@pytest.mark.parametrize(("flag", "shown"), [("--version", __version__), ("--help", "--version")])
+def test_version_and_help_load_nothing_slow(flag, shown):
+    command = [sys.executable, "-X", "importtime", "-c", "from service.cli import main; main()"]
+    done = subprocess.run([*command, flag], capture_output=True, text=True, check=True)
+    loaded = set(re.findall(r"\| +(\w+)$", done.stderr, re.MULTILINE))
+    assert shown in done.stdout and "typer" in loaded
+    assert not loaded & {"numpy", "numba", "PIL", "uharfbuzz", "httpx", "redis", "fastapi"}
 
 
 @each_command

@@ -2,7 +2,7 @@
 
 from defect_model.fonts.alphabets import ALPHABET_PRESETS, Alphabet, parse_alphabet, preset_alphabet
 from defect_model.fonts.artwork import Artwork, draw_artwork
-from defect_model.fonts.bundled import BUNDLED_IDS, FONT_PRESETS, bundled_face
+from defect_model.fonts.bundled import BUNDLED_IDS, FONT_PRESETS, STANDS_IN_FOR, bundled_face
 from defect_model.fonts.face import Face
 from defect_model.fonts.files import read_faces
 from defect_model.fonts.isolated import read_faces_isolated
@@ -12,6 +12,7 @@ __all__ = [
     "ALPHABET_PRESETS",
     "BUNDLED_IDS",
     "FONT_PRESETS",
+    "STANDS_IN_FOR",
     "Alphabet",
     "Artwork",
     "Face",

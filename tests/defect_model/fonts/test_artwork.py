@@ -11,7 +11,7 @@ from fontTools.ttLib import TTFont
 from pytest import approx
 
 from defect_model.fonts import (
-    BUNDLED_IDS,
+    FONT_PRESETS,
     bundled_face,
     draw_artwork,
     preset_alphabet,
@@ -152,8 +152,8 @@ def test_a_pair_that_a_font_lacks_is_skipped_with_a_warning():
     assert "more than once" in repeated
 
 
-def test_the_bundled_faces_draw_the_whole_european_alphabet():
-    faces = list(map(bundled_face, BUNDLED_IDS))
+def test_the_classic_faces_draw_the_whole_european_alphabet():
+    faces = list(map(bundled_face, FONT_PRESETS["classic20"]))
     selection = select_classes(faces, preset_alphabet("european").symbols)
     assert (len(selection.pairs), selection.warnings) == (20 * 194, ())
 

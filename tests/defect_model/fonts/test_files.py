@@ -38,8 +38,8 @@ def described(data):
     return [(face.family, face.style, stem_width(face)) for face in read_faces(data)]
 
 
-def test_twenty_different_faces_are_bundled():
-    assert len({bundled_face(id).data for id in BUNDLED_IDS}) == 20
+def test_the_bundled_faces_all_differ():
+    assert len({bundled_face(id).data for id in BUNDLED_IDS}) == len(BUNDLED_IDS)
     with pytest.raises(InputError, match="termes-regular"):
         bundled_face("../termes")
 

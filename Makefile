@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 RUNNABLE := $(VENV)/.runnable
 INSTALLED := $(VENV)/.installed
 PIP := $(BIN)/pip install --quiet --no-compile
-PACKAGES := service workers glyphsieve classifiers preclassifier defect_model glyphsieve_io
+PACKAGES := service workers glyphsieve glyphsieve_lines classifiers preclassifier defect_model glyphsieve_io
 UV_VERSION := 0.13.15
 LOCK := $(BIN)/uv pip compile pyproject.toml --universal --python-version 3.11 \
 	--quiet --no-header --no-annotate $(LOCK_FLAGS)

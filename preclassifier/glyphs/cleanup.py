@@ -71,10 +71,28 @@ class Glyphs(NamedTuple):
 
 def clean(images: Bitmaps) -> Glyphs:
     """The ink that counts in each image."""
-    packed = np.packbits(images.pixels, bitorder="little")
+    words = _packed(images.pixels)
+    return Glyphs(*_clean_all(words, images.offsets, images.heights, images.widths))
+
+
+def connected_runs(ink: NDArray[np.uint8]) -> tuple[Runs, NDArray[np.int64]]:
+    """Every run of one image of any size, and for each the first run of its piece."""
+    words = _packed(ink.ravel())
+    # A run begins where a bit is set and the one before is not, or at the start of a row or a word.
+    starts = int(np.bitwise_count(words & ~(words << _ONE)).sum()) + len(ink)
+    runs = np.empty((starts, 3), np.int32)
+    runs = runs[: _find_runs(words, 0, ink.shape[0], ink.shape[1], runs)]
+    pieces = np.empty(len(runs), np.uint64)
+    _link(runs, pieces)
+    _measure(runs, pieces, np.empty(len(runs), np.int64))
+    return runs, pieces.view(np.int64)
+
+
+def _packed(pixels: NDArray[np.uint8]) -> NDArray[np.uint64]:
+    packed = np.packbits(pixels, bitorder="little")
     words = np.zeros(len(packed) // 8 + 2, "<u8")
     words.view(np.uint8)[: len(packed)] = packed
-    return Glyphs(*_clean_all(words, images.offsets, images.heights, images.widths))
+    return words
 
 
 @kernel(inline=True)

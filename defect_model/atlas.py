@@ -23,6 +23,8 @@ TANGENT_RADIUS = 2
 PIXEL_VARIANCE = 1 / 12
 # A sampled Gaussian narrower than this has too little variance; three taps get it exactly.
 NARROW_VARIANCE = 0.5
+# A filter finishes this many texels at a time, so that its sums stay in the first-level cache.
+STRETCH = 1024
 
 # Lengths are in artwork pixels; `left` and `top` are measured from the artwork's centre.
 RUNG = np.dtype(
@@ -89,17 +91,39 @@ def _gaussian(variance: float, radius: int) -> Raster:
     return normalised
 
 
+@kernel(inline=True)
+def _add_four_taps(source: Raster, taps: Raster, stride: int, target: Raster) -> None:
+    """Or two, if no more are left. The order of the sum decides the last bit, so it is fixed."""
+    a, b = source, source[stride:]
+    if len(taps) < 4:
+        wa, wb = taps[0], taps[1]
+        for i in range(len(target)):
+            target[i] = target[i] + wa * a[i] + wb * b[i]
+    else:
+        c, d = source[2 * stride :], source[3 * stride :]
+        wa, wb, wc, wd = taps[0], taps[1], taps[2], taps[3]
+        for i in range(len(target)):
+            target[i] = target[i] + wa * a[i] + wb * b[i] + wc * c[i] + wd * d[i]
+
+
+@kernel(allocates=False)
+def _convolve_into(source: Raster, taps: Raster, stride: int, result: Raster) -> None:
+    for start in range(0, len(result), STRETCH):
+        a, target = source[start:], result[start : start + STRETCH]
+        b, c, wa, wb, wc = a[stride:], a[2 * stride :], taps[0], taps[1], taps[2]
+        for i in range(len(target)):
+            target[i] = wa * a[i] + wb * b[i] + wc * c[i]
+        for tap in range(3, len(taps), 4):
+            _add_four_taps(a[tap * stride :], taps[tap:], stride, target)
+
+
 @kernel
 def _convolve(source: Raster, taps: Raster, stride: int) -> Raster:
     """Filter a flat image along one axis. It wraps at row ends, where there is only paper."""
-    result = np.zeros_like(source)
-    radius = len(taps) // 2
-    count = len(source) - 2 * radius * stride
-    target = result[radius * stride :]
-    for tap in range(len(taps)):
-        weight, shifted = taps[tap], source[tap * stride :]
-        for i in range(count):
-            target[i] += weight * shifted[i]
+    result = np.empty_like(source)
+    reach = len(taps) // 2 * stride
+    result[:reach], result[-reach:] = 0, 0
+    _convolve_into(source, taps, stride, result[reach:-reach])
     return result
 
 
@@ -112,6 +136,8 @@ def _blur(raster: Raster, taps: Raster) -> Raster:
 
 @kernel
 def _pad(raster: Raster, margin: int) -> Raster:
+    if not margin:
+        return raster
     height, width = raster.shape
     padded = np.zeros((height + 2 * margin, width + 2 * margin), np.float32)
     for y in range(height):

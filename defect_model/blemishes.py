@@ -35,13 +35,13 @@ def blemish(
     _blemish_all(images.pixels, images.offsets, images.widths, drawn, ems.copy(), seeds.copy())
 
 
-@kernel
+@kernel(allocates=False)
 def _uniform(state: State, low: float, high: float) -> float:
     state[0] = state[0] * _MULTIPLIER + _INCREMENT
     return low + (high - low) * float(state[0] >> np.uint64(32)) / 2**32
 
 
-@kernel
+@kernel(allocates=False)
 def _poisson(state: State, mean: float) -> int:
     count, floor, product = 0, math.exp(-mean), _uniform(state, 0.0, 1.0)
     while product > floor:
@@ -51,18 +51,29 @@ def _poisson(state: State, mean: float) -> int:
 
 
 @kernel
-def _ink_box(image: Image) -> Box:
+def _has_ink(image: Image, box: Box) -> bool:
+    """The box may reach outside the image."""
+    left, top, right, bottom = box
+    ink = np.uint8(0)
+    for y in range(max(top, 0), min(bottom + 1, image.shape[0])):
+        for x in range(max(left, 0), min(right + 1, image.shape[1])):
+            ink |= image[np.uint64(y), np.uint64(x)]
+    return bool(ink)
+
+
+@kernel(allocates=False)
+def ink_box(image: Image) -> Box:
     """The box round the ink. With no ink, its right is less than its left."""
     left, top, right, bottom = 0, 0, image.shape[1] - 1, image.shape[0] - 1
-    while top <= bottom and not image[top].any():
+    while top <= bottom and not _has_ink(image, (left, top, right, top)):
         top += 1
     if top > bottom:
         return 0, 0, -1, -1
-    while not image[bottom].any():
+    while not _has_ink(image, (left, bottom, right, bottom)):
         bottom -= 1
-    while not image[:, left].any():
+    while not _has_ink(image, (left, top, left, bottom)):
         left += 1
-    while not image[:, right].any():
+    while not _has_ink(image, (right, top, right, bottom)):
         right -= 1
     return left, top, right, bottom
 
@@ -117,7 +128,7 @@ def _sliver(image: Image, box: Box, on_right: bool, em: float, state: State) -> 
         length = math.ceil(depth * math.sqrt(max(0.0, 1 - ((y - middle) / half) ** 2)))
         for step in range(min(length, right - left + 1)):
             x = side - step if on_right else side + step
-            if own[max(0, y - gap) : y + gap + 1, max(0, x - gap) : x + gap + 1].any():
+            if _has_ink(own, (x - gap, y - gap, x + gap, y + gap)):
                 break
             image[y, x] = 1
 
@@ -125,7 +136,7 @@ def _sliver(image: Image, box: Box, on_right: bool, em: float, state: State) -> 
 @kernel
 def _trim(image: Image, side: int) -> None:
     """Erase the outermost line of ink on one side; sides are numbered as in a `Box`."""
-    box = _ink_box(image)
+    box = ink_box(image)
     if side % 2 == 0 and box[2] - box[0] + 1 >= MIN_TRIMMED_SIDE:
         image[:, box[side]] = 0
     elif side % 2 == 1 and box[3] - box[1] + 1 >= MIN_TRIMMED_SIDE:
@@ -153,6 +164,6 @@ def _blemish_all(
                 _trim(image, side)
         for on_right in (False, True):
             if _uniform(state, 0.0, 1.0) < p["slivers"]:
-                _sliver(image, _ink_box(image), on_right, em, state)
+                _sliver(image, ink_box(image), on_right, em, state)
         for _ in range(_poisson(state, p["specks"])):
             _speck(image, em, state)

@@ -1,6 +1,7 @@
 """The `defects` object of a request: a preset, and any parameters that replace the preset's."""
 
 import math
+from functools import lru_cache
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
@@ -114,10 +115,7 @@ class Defects(_Parameters):
 
     def spreads(self) -> dict[str, Spread]:
         """`distributions`, each cut to its parameter's limits."""
-        return {
-            name: Spread.of(distribution, _BY_NAME[name].low, _BY_NAME[name].high)
-            for name, distribution in self.distributions().items()
-        }
+        return dict(_spreads(self))
 
     def resolved(self) -> dict[str, Any]:
         """JSON that states every parameter, and so means the same if a preset changes."""
@@ -130,6 +128,15 @@ class Defects(_Parameters):
             **{parameter.name: values[parameter.name] for parameter in BAIRD + PRINTING},
             "tangents": {tangent.name: values[tangent.name] for tangent in TANGENTS},
         }
+
+
+@lru_cache(maxsize=16)
+def _spreads(defects: Defects) -> dict[str, Spread]:
+    """Kept, since every class of a job asks for the same ones."""
+    return {
+        name: Spread.of(distribution, _BY_NAME[name].low, _BY_NAME[name].high)
+        for name, distribution in defects.distributions().items()
+    }
 
 
 def em_pixels(spreads: dict[str, Spread]) -> tuple[float, float]:

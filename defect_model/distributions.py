@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -9,9 +10,12 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
 from scipy.special import ndtr, ndtri
 
+from glyphsieve_io.kernels import kernel
+
 # A normal distribution is cut here, so that every parameter has a largest value to plan for.
 NORMAL_REACH = 4.0
 
+Numbers = NDArray[np.float64]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 
 
@@ -102,9 +106,39 @@ class Quantiles:
         self._mean, self._deviation = mean[self._normal], deviation[self._normal]
         for bound in (low, high):
             bound[self._normal] = ndtr((bound[self._normal] - self._mean) / self._deviation)
-        self._low, self._span = low, high - low
+        self._low, self._span = low.copy(), high - low
 
     def __call__(self, uniforms: NDArray[np.float64]) -> NDArray[np.float64]:
-        values: NDArray[np.float64] = self._low + self._span * uniforms
-        values[:, self._normal] = self._mean + self._deviation * ndtri(values[:, self._normal])
+        """Columns of `uniforms` past the last distribution are ignored."""
+        values, normals = _stretch(uniforms, self._low, self._span, self._normal)
+        _put_normals(ndtri(normals, out=normals), self._mean, self._deviation, self._normal, values)
         return values
+
+
+@lru_cache(maxsize=16)
+def quantiles_of(spreads: tuple[Spread, ...]) -> Quantiles:
+    """Kept, since every class of a job asks for the same ones."""
+    return Quantiles(spreads)
+
+
+@kernel
+def _stretch(
+    uniforms: Numbers, low: Numbers, span: Numbers, normal: NDArray[np.intp]
+) -> tuple[Numbers, Numbers]:
+    """Each column over its own range, and a copy of the columns that are normal."""
+    values, normals = np.empty((len(uniforms), len(low))), np.empty((len(uniforms), len(normal)))
+    for row in range(len(values)):
+        for column in range(len(low)):
+            values[row, column] = low[column] + span[column] * uniforms[row, column]
+        for i in range(len(normal)):
+            normals[row, i] = values[row, normal[i]]
+    return values, normals
+
+
+@kernel
+def _put_normals(
+    standard: Numbers, mean: Numbers, deviation: Numbers, normal: NDArray[np.intp], values: Numbers
+) -> None:
+    for row in range(len(values)):
+        for i in range(len(normal)):
+            values[row, normal[i]] = mean[i] + deviation[i] * standard[row, i]

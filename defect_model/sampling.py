@@ -12,7 +12,7 @@ from defect_model import scanner
 from defect_model.atlas import build_atlas
 from defect_model.blemishes import blemish
 from defect_model.defects import em_pixels
-from defect_model.distributions import Quantiles, Spread
+from defect_model.distributions import Spread, quantiles_of
 from defect_model.fonts import Artwork
 from defect_model.parameters import DRAWN, PARAMETERS
 from defect_model.randomness import stream_key, uniforms
@@ -27,7 +27,7 @@ MAX_BATCH = 512
 
 
 @dataclass(frozen=True)
-class Samples:
+class Draw:
     """Consecutive images of one stream, with what was drawn for each."""
 
     bitmaps: Bitmaps
@@ -56,7 +56,7 @@ class Sampler:
         self, artworks: Sequence[Artwork], spreads: dict[str, Spread], names: tuple[object, ...]
     ) -> None:
         self._names = names
-        self._quantiles = Quantiles([spreads[parameter.name] for parameter in PARAMETERS])
+        self._quantiles = quantiles_of(tuple(spreads[parameter.name] for parameter in PARAMETERS))
         pixels_per_em = artworks[0].pixels_per_em
         self._atlas = build_atlas(artworks, *_sigma_range(spreads, pixels_per_em))
         zoom = em_pixels(spreads)[1] / pixels_per_em
@@ -64,15 +64,15 @@ class Sampler:
         #: How many images to ask for at a time.
         self.batch = max(1, min(MAX_BATCH, int(BATCH_PIXELS / area)))
 
-    def draw(self, purpose: str, start: int, count: int) -> Samples:
+    def draw(self, purpose: str, start: int, count: int) -> Draw:
         """Images `start` to `start + count` of the stream kept for one purpose."""
         columns = len(PARAMETERS)
         key = stream_key(purpose, *self._names)
         random = uniforms(key, start, count, columns + scanner.RANDOM_COLUMNS + 1)
-        drawn = self._quantiles(random[:, :columns]).ravel().view(DRAWN)
+        drawn = self._quantiles(random).ravel().view(DRAWN)
         bitmaps, frames = scanner.scan(self._atlas, drawn, random[:, columns:-1].copy())
         blemish(bitmaps, drawn, frames["em"], random[:, -1])
-        return Samples(bitmaps, drawn, frames)
+        return Draw(bitmaps, drawn, frames)
 
 
 class Source(Protocol):

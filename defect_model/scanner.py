@@ -18,6 +18,9 @@ from glyphsieve_io.kernels import kernel
 
 # Pixels scanned in one pass, each with its own windows of the noise table.
 SPAN = 2048
+# A pass is rounded up to this many pixels, so that no loop ends with a slow remainder. The surplus
+# falls on the next image, which overwrites it.
+LANES = 32
 # Jitter in x and in y, and two summed for the noise, which gives it 10^9 patterns and full tails.
 WINDOWS = 4
 # The uniform numbers that an image takes: its plate, then its windows.
@@ -39,7 +42,18 @@ FRAME = np.dtype(
 
 Record = Any  # one element of a structured array, read by field name
 Matrix = tuple[float, float, float, float]  # 2x2, row by row
+Floats = NDArray[np.float32]
+Pair = tuple[Floats, Floats]
+Axis = tuple[np.float32, np.float32, np.float32, np.float32]
 f32, i32 = np.float32, np.int32
+
+# Reading a pixel's number is cheaper than converting the loop's 64-bit counter.
+_COUNTING = np.arange(SPAN, dtype=np.float32)
+
+
+# What one short loop over a span hands to the next: each sensor's u and v, the number of its texel,
+# and that texel. In a single loop the processor would wait on one long chain of arithmetic.
+Workspace = tuple[Floats, Floats, NDArray[np.uint32], NDArray[np.uint16]]
 
 
 def scan(
@@ -50,9 +64,11 @@ def scan(
     _place_all(atlas.plates, drawn, random, frames)
     heights, widths = frames["height"].copy(), frames["width"].copy()
     offsets = offsets_of(heights * widths)
-    pixels = np.empty(offsets[-1], np.uint8)
-    _scan_all(*atlas, drawn, random, frames, NORMAL_TABLE, offsets, pixels)
-    return Bitmaps(pixels, offsets, heights, widths), frames
+    pixels = np.empty(offsets[-1] + LANES, np.uint8)
+    us, vs = np.empty((2, SPAN), f32)
+    work = (us, vs, np.empty(SPAN, np.uint32), np.empty(SPAN, np.uint16))
+    _scan_all(*atlas, drawn, random, frames, NORMAL_TABLE, offsets, pixels, work)
+    return Bitmaps(pixels[:-LANES], offsets, heights, widths), frames
 
 
 @kernel
@@ -130,42 +146,56 @@ def _nearest_rung(rungs: NDArray[np.void], frame: Record, blur: float) -> Record
 
 
 @kernel(error_model="numpy")
-def _aim(
-    frame: Record,
-    plate: Record,
-    rung: Record,
-    p: Record,
-    first: int,
-    jitters: tuple[NDArray[np.float32], NDArray[np.float32]],
-    targets: NDArray[np.uint32],
-) -> None:
-    """The texel that each sensor sees. All in 32 bits and without a branch, so it vectorises."""
+def _aim(frame: Record, rung: Record, jitter: float, first: int, errors: Pair, spots: Pair) -> None:
+    """Where on the artwork each sensor looks, in texels from its centre."""
     per_texel = 1 / rung.texel
     first_row, first_column = divmod(first, frame.width)
     u0 = f32((frame.u + first_row * frame.u_by_y) * per_texel)
     v0 = f32((frame.v + first_row * frame.v_by_y) * per_texel)
     ux, uy = f32(frame.u_by_x * per_texel), f32(frame.u_by_y * per_texel)
     vx, vy = f32(frame.v_by_x * per_texel), f32(frame.v_by_y * per_texel)
-    # A warp is a parabola over the artwork: the whole shift at its centre and none at its edges.
-    u_edge, v_edge = (
-        f32((plate.width * per_texel / 2) ** 2),
-        f32((plate.height * per_texel / 2) ** 2),
-    )
-    u_warp = f32(-4 * p.x_warp * rung.texel / plate.width)
-    v_warp = f32(4 * p.y_warp * rung.texel / plate.height)
-    left, top = f32(rung.left * per_texel), f32(rung.top * per_texel)
-    last_u, last_v, stride = f32(rung.width - 1), f32(rung.height - 1), i32(rung.width)
-    width, per_width, jitter, zero = f32(frame.width), f32(1 / frame.width), f32(p.jitter), f32(0)
-    jitter_x, jitter_y = jitters
-    for i in range(len(targets)):
-        position = f32(i32(i + first_column))
+    width, per_width, start = f32(frame.width), f32(1 / frame.width), f32(first_column)
+    (error_x, error_y), (us, vs) = errors, spots
+    for i in range(len(us)):
+        position = start + _COUNTING[i]
         row = np.floor((position + f32(0.5)) * per_width)
-        x = position - row * width + jitter * jitter_x[i]
-        y = row + jitter * jitter_y[i]
-        u, v = u0 + ux * x + uy * y, v0 + vx * x + vy * y
-        u += u_warp * max(u_edge - u * u, zero) - left
-        v += v_warp * max(v_edge - v * v, zero) - top
-        targets[i] = i32(min(max(v, zero), last_v)) * stride + i32(min(max(u, zero), last_u))
+        x = position - row * width + f32(jitter) * error_x[i]
+        y = row + f32(jitter) * error_y[i]
+        us[i], vs[i] = u0 + ux * x + uy * y, v0 + vx * x + vy * y
+
+
+@kernel(error_model="numpy")
+def _axis(warp: float, side: float, edge: float, texels: int, texel: float) -> Axis:
+    """What `_warped` needs to know of one axis of the artwork and its rung, in texels."""
+    per_texel = 1 / texel
+    half_squared, bend = f32((side * per_texel / 2) ** 2), f32(4 * warp * texel / side)
+    return half_squared, bend, f32(edge * per_texel), f32(texels - 1)
+
+
+@kernel(inline=True)
+def _warped(spot: np.float32, axis: Axis) -> np.float32:
+    """A spot after the warp, measured from the rung's edge and kept inside the rung.
+
+    A warp is a parabola over the artwork: the whole shift at its centre and none at its edges.
+    """
+    half_squared, bend, edge, last = axis
+    spot += bend * max(half_squared - spot * spot, f32(0)) - edge
+    return min(max(spot, f32(0)), last)
+
+
+@kernel
+def _fetch(
+    texels: NDArray[np.uint16], plate: Record, rung: Record, p: Record, count: int, work: Workspace
+) -> None:
+    """The texel under each spot. Only the second loop cannot be vectorised."""
+    across = _axis(-p.x_warp, plate.width, rung.left, rung.width, rung.texel)
+    down = _axis(p.y_warp, plate.height, rung.top, rung.height, rung.texel)
+    blurred, stride = texels[rung.start :], i32(rung.width)
+    us, vs, targets, seen = work
+    for i in range(count):
+        targets[i] = i32(_warped(vs[i], down)) * stride + i32(_warped(us[i], across))
+    for i in range(count):
+        seen[i] = blurred[targets[i]]
 
 
 @kernel
@@ -185,13 +215,14 @@ def _sense(
         pixels[i] = blackness + sensitivity * (noise_a[i] + noise_b[i]) >= threshold
 
 
-@kernel
-def _window(table: NDArray[np.float32], uniform: float, span: int) -> NDArray[np.float32]:
+@kernel(inline=True)
+def _window(table: Floats, uniform: float, span: int) -> Floats:
     # Later spans of a large image step round the table without ever returning to one place.
-    return table[int((uniform + span * _GOLDEN_RATIO) % 1.0 * (len(table) - SPAN)) :]
+    turns = uniform + span * _GOLDEN_RATIO
+    return table[int((turns - int(turns)) * (len(table) - SPAN)) :]
 
 
-@kernel
+@kernel(allocates=False)
 def _scan_all(
     texels: NDArray[np.uint16],
     plates: NDArray[np.void],
@@ -199,23 +230,22 @@ def _scan_all(
     drawn: NDArray[np.void],
     random: NDArray[np.float64],
     frames: NDArray[np.void],
-    table: NDArray[np.float32],
+    table: Floats,
     offsets: NDArray[np.int64],
     pixels: NDArray[np.uint8],
+    work: Workspace,
 ) -> None:
-    targets, seen = np.empty(SPAN, np.uint32), np.empty(SPAN, np.uint16)
+    us, vs, _, seen = work
     for index in range(len(frames)):
         frame, p, r = frames[index], drawn[index], random[index]
         plate = plates[frame["plate"]]
         rung = _nearest_rung(rungs[frame["plate"]], frame, p["blur"])
-        blurred = texels[rung["start"] :]
         outline_gain = p["thickness"] * plate["pixels_per_em"] * rung["outline_unit"]
-        image = pixels[offsets[index] : offsets[index + 1]]
-        for span, first in enumerate(range(0, len(image), SPAN)):
-            count = min(SPAN, len(image) - first)
-            jitters = (_window(table, r[1], span), _window(table, r[2], span))
+        image, size = pixels[offsets[index] :], offsets[index + 1] - offsets[index]
+        for span, first in enumerate(range(0, size, SPAN)):
+            count = min(SPAN, (size - first + LANES - 1) // LANES * LANES)
+            errors = (_window(table, r[1], span), _window(table, r[2], span))
             noises = (_window(table, r[3], span), _window(table, r[4], span))
-            _aim(frame, plate, rung, p, first, jitters, targets[:count])
-            for i in range(count):
-                seen[i] = blurred[targets[i]]
+            _aim(frame, rung, p["jitter"], first, errors, (us[:count], vs[:count]))
+            _fetch(texels, plate, rung, p, count, work)
             _sense(seen, p, outline_gain, noises, image[first : first + count])

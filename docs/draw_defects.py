@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
-from defect_model import Defects, FontSource, Samples
+from defect_model import Defects, Draw, FontSource
 from defect_model.distributions import Distribution, Normal, Uniform
 from defect_model.fonts import bundled_face
 from defect_model.parameters import BAIRD, PARAMETERS, PRINTING, TANGENTS, Parameter
@@ -60,11 +60,11 @@ SAMPLE_FONTS = ("termes-regular", "heros-regular", "pagella-italic", "cursor-reg
 LINE_WIDTH, LINE_HEIGHT, LINE_BASE, LABEL_WIDTH = 760, 60, 44, 120
 
 
-def drawn(font: str, symbol: str, defects: Defects, index: int = 0) -> Samples:
+def drawn(font: str, symbol: str, defects: Defects, index: int = 0) -> Draw:
     return FontSource(bundled_face(font), symbol, defects, seed=0).open().draw("docs", index, 1)
 
 
-def stamp(page: NDArray[np.uint8], sample: Samples, x: int, y: int, shade: int = INK) -> None:
+def stamp(page: NDArray[np.uint8], sample: Draw, x: int, y: int, shade: int = INK) -> None:
     """Put a sample's ink on the page, with its pen's origin at (x, y)."""
     rows, columns = np.nonzero(sample.image(0) == 0)
     rows += y - sample.parameters["origin_y"][0]

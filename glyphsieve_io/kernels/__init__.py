@@ -53,11 +53,23 @@ class Intrinsic(Kernel):
 def kernel(function: Function, /) -> Function: ...
 @overload
 def kernel(
-    *, inline: bool = ..., fastmath: bool = ..., error_model: Literal["python", "numpy"] = ...
+    *,
+    inline: bool = ...,
+    allocates: bool = ...,
+    fastmath: bool = ...,
+    error_model: Literal["python", "numpy"] = ...,
 ) -> Callable[[Function], Function]: ...
-def kernel(function: Any = None, /, *, inline: bool = False, **options: Any) -> Any:
-    """Mark a kernel. It is serial, so a process may fork after it, and releases the GIL."""
+def kernel(
+    function: Any = None, /, *, inline: bool = False, allocates: bool = True, **options: Any
+) -> Any:
+    """Mark a kernel. It is serial, so a process may fork after it, and releases the GIL.
+
+    With `allocates=False` it and its callees make and return no array. Numba then counts no
+    references, which otherwise costs two locked instructions for each slice or array passed on.
+    """
     options |= {"nogil": True, "inline": "always" if inline else "never"}
+    if not allocates:
+        options["_nrt"] = False
     mark: Any = partial(Kernel, **options)
     return mark if function is None else mark(function)
 

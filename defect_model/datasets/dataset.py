@@ -4,7 +4,7 @@ import hashlib
 import json
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
@@ -21,6 +21,12 @@ from glyphsieve_io.limits import check_limit
 MAX_LABEL_LENGTH = 100
 _ID_DIGITS = 16
 _BYTES_PER_CHARACTER = 4
+#: The fields of a dataset that say how each row was read.
+MARKS = ("aligned", "inverted")
+
+
+def _unmarked() -> NDArray[np.bool_]:
+    return np.zeros(1, np.bool_)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +46,17 @@ class Dataset:
     names: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     places: Places | None = None
+    #: The rows that were cut out by aligning a transcription, and those whose files hold light
+    #: ink. One value stands for every row. Neither is part of `id`.
+    aligned: NDArray[np.bool_] = field(default_factory=_unmarked)
+    inverted: NDArray[np.bool_] = field(default_factory=_unmarked)
+
+    def __post_init__(self) -> None:
+        for name in MARKS:
+            marks = np.asarray(getattr(self, name), np.bool_)
+            # `dataclasses.replace` may change the number of rows of a dataset that has no marks.
+            whole = np.broadcast_to(marks if marks.any() else False, len(self))
+            object.__setattr__(self, name, whole.copy())
 
     @classmethod
     def of(
@@ -97,6 +114,8 @@ class Dataset:
             _text_column([group for dataset in datasets for group in dataset.groups.tolist()]),
             np.concatenate([dataset.is_test for dataset in datasets]),
             places=places,
+            aligned=np.concatenate([dataset.aligned for dataset in datasets]),
+            inverted=np.concatenate([dataset.inverted for dataset in datasets]),
         )
 
     def __len__(self) -> int:
@@ -121,8 +140,15 @@ class Dataset:
         """The dataset of some rows, given as indices, a mask or a slice."""
         indices = np.arange(len(self))[rows]
         greys = Bitmaps.of([self.greys[index] for index in indices.tolist()])
-        columns = self.labels[indices], self.groups[indices], self.is_test[indices]
-        return type(self)(greys, *columns, places=self.places and self.places.take(indices))
+        return type(self)(
+            greys,
+            self.labels[indices],
+            self.groups[indices],
+            self.is_test[indices],
+            places=self.places and self.places.take(indices),
+            aligned=self.aligned[indices],
+            inverted=self.inverted[indices],
+        )
 
     @cached_property
     def symbols(self) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from defect_model.datasets.dataset import Dataset, check_size
+from defect_model.datasets.dataset import MARKS, Dataset, check_size
 from defect_model.datasets.places import Places
 from glyphsieve_io import InputError, pack_arrays, read_npz, unpack_arrays
 from glyphsieve_io.bitmaps import MID_GREY, Bitmaps, Polarity, offsets_of
@@ -42,6 +42,7 @@ def dataset_to_bytes(dataset: Dataset) -> bytes:
         "group": dataset.groups,
         "is_test": dataset.is_test,
         **(dataset.places.arrays() if dataset.places else {}),
+        **{name: getattr(dataset, name) for name in MARKS if getattr(dataset, name).any()},
     }
     return pack_arrays({"format": FORMAT, "version": VERSION}, arrays)
 
@@ -50,7 +51,10 @@ def dataset_from_bytes(data: bytes) -> Dataset:
     """The inverse of `dataset_to_bytes`."""
     arrays = unpack_arrays(data, FORMAT, VERSION)[1]
     dataset = _labelled(_inverted(_images(arrays)), arrays)
-    return replace(dataset, places=Places.from_arrays(arrays, len(dataset)))
+    marks: dict[str, Any] = {
+        name: _column(arrays, name, len(dataset), "b") for name in MARKS if name in arrays
+    }
+    return replace(dataset, places=Places.from_arrays(arrays, len(dataset)), **marks)
 
 
 def read_npz_dataset(data: bytes, polarity: Polarity = "auto") -> Dataset:
@@ -60,7 +64,8 @@ def read_npz_dataset(data: bytes, polarity: Polarity = "auto") -> Dataset:
         return dataset_from_bytes(data)
     images = _images(arrays)
     ink_is_light = polarity == "light" or (polarity == "auto" and not _has_light_paper(images))
-    return _labelled(_inverted(images) if ink_is_light else images, arrays)
+    dataset = _labelled(_inverted(images) if ink_is_light else images, arrays)
+    return replace(dataset, inverted=np.array([ink_is_light]))
 
 
 def _images(arrays: Arrays) -> Bitmaps:

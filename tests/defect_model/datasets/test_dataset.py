@@ -81,3 +81,13 @@ def test_places_follow_their_glyphs_and_are_no_part_of_the_id():
     again = dataset_from_bytes(dataset_to_bytes(mixed))
     assert list(map(again.place, range(4))) == [places[2], None, places[1], places[0]]
     assert str(places[0]) == "é.tif, page 2, box -1 0 5 9, labelled on line 7"
+
+
+def test_marks_follow_their_glyphs_and_are_no_part_of_the_id():
+    plain = Dataset.of(shapes(), list("abc"))
+    marked = replace(plain, aligned=np.array([True]), inverted=np.array([False, True, False]))
+    assert marked.id == plain.id
+    mixed = Dataset.joined([marked.take([1, 0]), plain.take([1])])
+    again = dataset_from_bytes(dataset_to_bytes(mixed))
+    assert again.aligned.tolist() == [True, True, False]
+    assert again.inverted.tolist() == [True, False, False]

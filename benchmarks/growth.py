@@ -19,11 +19,11 @@ from benchmarks.tables import print_headings, print_row
 from defect_model.fonts import bundled_face
 from preclassifier.building.classes import font_classes
 from preclassifier.building.request import SourceRequest
-from preclassifier.building.stages import PROJECTIONS
 from preclassifier.growth.best_first import grow_nodes
 from preclassifier.growth.discriminants import fit_projections
 from preclassifier.growth.planes import grow_planes
 from preclassifier.growth.samples import draw_features
+from preclassifier.structure.anchors import AXES
 
 SAMPLES, LEAVES, LEVELS = 100_000, 1024, 16
 
@@ -42,7 +42,7 @@ def single_features(rows: Rows, labels: Labels, leaves: int) -> Router:
 
 
 def planes(rows: Rows, labels: Labels, leaves: int) -> Router:
-    projections = fit_projections(rows, labels, PROJECTIONS)
+    projections = fit_projections(rows, labels, AXES)
     nodes = grow_planes(projections.apply(rows), labels, leaves=leaves)
     return lambda others: nodes.route(projections.apply(others))
 

@@ -1,5 +1,6 @@
 """A tree's shortlists, in the class numbers of one recogniser."""
 
+import weakref
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from classifiers.batch import Batch
 from glyphsieve_io import InputError
 from glyphsieve_io.bitmaps import offsets_of
+from glyphsieve_io.kernels import kernel
 from preclassifier import Tree
 from preclassifier.tree.contents import GlyphClass
 
@@ -46,43 +48,58 @@ class Sieve:
     """Finds candidates with a tree.
 
     A class of the tree stands for the recogniser's class of that font and symbol or, if there is
-    none, for all its classes of that symbol. A leaf that names no known symbol rules nothing out.
+    none, for all its classes of that symbol. A list that names no known symbol rules nothing out.
     """
 
     def __init__(self, tree: Tree, classes: Sequence[GlyphClass]) -> None:
-        self._structure = tree.structure
-        leaves, members = _translate(tree, classes)
-        sizes = np.bincount(leaves, minlength=tree.structure.leaf_count)
-        # After the leaves' own lists comes that of every class.
-        self._offsets = offsets_of(np.append(sizes, len(classes)))
-        self._members = np.append(members, np.arange(len(classes))).astype(np.int32)
-        self._lists = np.where(sizes, np.arange(len(sizes)), len(sizes)).astype(np.int32)
+        exact = {name: [number] for number, name in enumerate(classes)}
+        by_symbol = defaultdict(list)
+        for number, name in enumerate(classes):
+            by_symbol[name.symbol].append(number)
+        matches = [exact.get(name) or by_symbol[name.symbol] for name in tree.contents.classes]
+        if not any(matches):
+            raise InputError(
+                "The tree and the recogniser have no symbol in common. Use a tree that was built "
+                "for the recogniser's alphabet, or none."
+            )
+        # The recogniser keeps a sieve for as long as its tree lives, so this must not hold it.
+        self._tree, self._class_count = weakref.proxy(tree), len(classes)
+        self._offsets = offsets_of([len(match) for match in matches])
+        self._matches = np.array([number for match in matches for number in match], np.int32)
 
     def candidates(self, batch: Batch) -> Candidates:
-        leaves = self._structure.route_features(batch.features, batch.statuses)
-        # An image with no glyph has no leaf. Any list will do, as it gets no answer.
-        return Candidates(self._lists[np.maximum(leaves, 0)], self._offsets, self._members)
-
-
-def _translate(
-    tree: Tree, classes: Sequence[GlyphClass]
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Every distinct pair of a leaf and a class of the recogniser, sorted by leaf."""
-    exact = {name: [number] for number, name in enumerate(classes)}
-    by_symbol = defaultdict(list)
-    for number, name in enumerate(classes):
-        by_symbol[name.symbol].append(number)
-    contents = tree.contents
-    matches = [exact.get(name) or by_symbol[name.symbol] for name in contents.classes]
-    if not any(matches):
-        raise InputError(
-            "The tree and the recogniser have no symbol in common. Use a tree that was built "
-            "for the recogniser's alphabet, or none."
+        glyphs = self._tree.structure.locate_features(batch.features, batch.statuses)
+        sifted = self._tree.sift_located(glyphs)
+        offsets, members = _translate(
+            sifted.offsets, sifted.members, self._offsets, self._matches, self._class_count
         )
-    sizes = np.array([len(match) for match in matches])
-    flat = np.array([number for match in matches for number in match])
-    repeats = sizes[contents.members]
-    shifts = offsets_of(sizes)[contents.members] - offsets_of(repeats)[:-1]
-    members = flat[np.repeat(shifts, repeats) + np.arange(repeats.sum())]
-    leaves = np.repeat(np.repeat(np.arange(len(contents.sizes)), contents.sizes), repeats)
-    return np.divmod(np.unique(leaves * len(classes) + members), len(classes))
+        # After the glyphs' own lists comes that of every class.
+        lists = np.where(np.diff(offsets), np.arange(len(batch)), len(batch)).astype(np.int32)
+        offsets = np.append(offsets, offsets[-1] + self._class_count)
+        return Candidates(
+            lists, offsets, np.append(members, np.arange(self._class_count, dtype="i4"))
+        )
+
+
+@kernel
+def _translate(
+    offsets: NDArray[np.int64],
+    members: NDArray[np.int32],
+    match_offsets: NDArray[np.int64],
+    matches: NDArray[np.int32],
+    class_count: int,
+) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+    """The same lists, with each class replaced by those of its matches that are new to the list."""
+    most = 0
+    for member in members:
+        most += match_offsets[member + 1] - match_offsets[member]
+    ends, found, filled = np.zeros(len(offsets), np.int64), np.empty(most, np.int32), 0
+    last_list = np.zeros(class_count, np.int32)
+    for number in range(1, len(offsets)):
+        for member in members[offsets[number - 1] : offsets[number]]:
+            for at in range(match_offsets[member], match_offsets[member + 1]):
+                if last_list[matches[at]] != number:
+                    found[filled], last_list[matches[at]] = matches[at], number
+                    filled += 1
+        ends[number] = filled
+    return ends, found[:filled]

@@ -99,6 +99,7 @@ class LocalJob:
             self._classes.sources,
             self._request,
             base=self._base,
+            warnings=self._classes.warnings,
             threads=threads or core_count(),
             advance=advance,
         )

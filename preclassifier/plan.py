@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from glyphsieve_io.limits import check_limit
 
-RuleName = Literal["baird-mallows", "martingale", "ranked"]
+RuleName = Literal["gated", "baird-mallows", "martingale", "ranked"]
 
 Whole = Annotated[int, Field(strict=True)]
 Real = Annotated[float, Field(strict=True, allow_inf_nan=False)]
@@ -38,7 +38,7 @@ class Plan(BaseModel):
     simultaneous: bool = Field(
         default=False, strict=True, description="Make the confidence hold for all classes at once."
     )
-    rule: RuleName = Field(default="baird-mallows", description="The stopping rule.")
+    rule: RuleName = Field(default="gated", description="The stopping rule.")
     leaves: Whole | None = Field(
         default=None, ge=1, description="Grow the tree to this many leaves."
     )

@@ -18,11 +18,11 @@ PIXELS_PER_CHUNK = 1 << 24
 
 
 def look_up_files(
-    tree: Tree, files: Iterable[NamedFile], polarity: Polarity
+    tree: Tree, files: Iterable[NamedFile], polarity: Polarity, widen: float = 1
 ) -> Iterator[Shortlist]:
     """Yield the shortlist of each file. One that is no image is an InputError."""
     for chunk in decoded_chunks(files):
-        yield from tree.lookup(chunk, polarity=polarity)
+        yield from tree.lookup(chunk, polarity, widen)
 
 
 def decoded_chunks(files: Iterable[NamedFile]) -> Iterator[list[NDArray[np.uint8]]]:

@@ -22,12 +22,12 @@ def submit(store: Store, request: JobRequest, *, idempotency_key: str | None = N
     uses = store.library.references(classes)
     if request.base_tree is not None:
         uses.append(store.trees.reference(request.base_tree))
-    spec = tree_job.TreeSpec(request=request, classes=classes)
+    spec = tree_job.TreeSpec(request=request, classes=classes, warnings=resolved.warnings)
     draft = JobDraft(
         kind=tree_job.KIND,
         first_stage=tree_job.FIRST_STAGE,
         request=fields,
-        inputs={tree_job.SPEC: spec.model_dump_json(exclude_unset=True).encode()},
+        inputs={tree_job.SPEC: spec.to_bytes()},
         uses=uses,
         classes_total=len(classes),
         warnings=resolved.warnings,

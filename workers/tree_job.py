@@ -11,6 +11,7 @@ from glyphsieve_io.cores import core_count
 from preclassifier.building import stages
 from preclassifier.building.classes import sources_of
 from preclassifier.building.request import JobRequest
+from preclassifier.growth.growing import grow
 from preclassifier.population.populating import populate
 from preclassifier.population.records import ClassPopulation
 from preclassifier.structure.structure import Structure
@@ -23,6 +24,8 @@ FIRST_STAGE = "grow"
 SPEC = "spec"
 _STRUCTURE = "structure"
 _SHARD_COUNT = "shard-count"
+# A stored job that names no rule was queued by a release that had this default.
+_UNSTATED_RULE = "baird-mallows"
 
 # Long enough to hide the cost of a fork; short enough that a crash loses little, and that a
 # small job soon has its turn.
@@ -39,6 +42,20 @@ class TreeSpec(BaseModel):
 
     request: JobRequest
     classes: list[tuple[str, str]]  # (font id, symbol)
+    warnings: list[str] = []
+
+    def to_bytes(self) -> bytes:
+        """The rule is always written, so that a job outlives a change of the default."""
+        request = self.request.model_copy(update={"rule": self.request.rule})
+        stated = self.model_copy(update={"request": request})
+        return stated.model_dump_json(exclude_unset=True).encode()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "TreeSpec":
+        spec = cls.model_validate_json(data)
+        if "rule" not in spec.request.model_fields_set:
+            spec.request = spec.request.model_copy(update={"rule": _UNSTATED_RULE})
+        return spec
 
 
 @dataclass(frozen=True)
@@ -61,11 +78,11 @@ _grown_jobs: dict[str, _Grown] = {}
 
 
 def _grow(context: Context) -> Continue:
-    spec = TreeSpec.model_validate_json(context.read(SPEC))
+    spec = TreeSpec.from_bytes(context.read(SPEC))
     request = spec.request
     if request.base_tree is None:
         sources = sources_of(request, context.store.library, spec.classes)
-        structure = stages.grow(sources, request, threads=core_count(), progress=context.advance)
+        structure = grow(sources, request, threads=core_count(), progress=context.advance)
     else:
         structure = context.store.trees.get(request.base_tree).structure
     shards = _shard_count(len(spec.classes), _seconds_per_class(context, spec, structure))
@@ -92,7 +109,7 @@ def _merge(context: Context) -> Publish:
         populations += unpack_populations(context.read(_shard_name(shard)))
         context.advance(0)  # shows that the task is alive; the work is still to come
     base = None if request.base_tree is None else trees.get(request.base_tree)
-    tree = stages.assemble(job.structure, populations, base=base)
+    tree = stages.assemble(job.structure, populations, base=base, warnings=job.spec.warnings)
     uncertified = [
         {"font": report.font, "symbol": report.symbol}
         for report in tree.class_reports()
@@ -114,7 +131,7 @@ def _preload(context: Context) -> None:
 def _load_grown(context: Context) -> _Grown:
     job_id = context.task.job_id
     job = _grown_jobs.pop(job_id, None) or _Grown(
-        TreeSpec.model_validate_json(context.read(SPEC)),
+        TreeSpec.from_bytes(context.read(SPEC)),
         Structure.from_bytes(context.read(_STRUCTURE)),
         int(context.read(_SHARD_COUNT)),
     )

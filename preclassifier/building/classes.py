@@ -54,7 +54,8 @@ def job_classes(request: JobRequest, library: Library) -> Classes[Source]:
     if request.base_tree is None:
         return asked
     with blaming("base_tree"):
-        known = set(library.tree(request.base_tree).contents.classes)
+        base = library.tree(request.base_tree)
+    known = set(base.contents.classes)
     new = [source for source in asked.sources if (source.font, source.symbol) not in known]
     if not new:
         raise InputError(
@@ -65,6 +66,11 @@ def job_classes(request: JobRequest, library: Library) -> Classes[Source]:
     warnings = list(asked.warnings)
     if held := len(asked.sources) - len(new):
         warnings.append(f"{held} of the classes are in the base tree, and are left as is.")
+    if request.rule == "gated" and base.structure.anchors is None:
+        warnings.append(
+            "The base tree has no gate, so these classes are added by the martingale rule. "
+            "Build a new tree to have shorter lists."
+        )
     return Classes(new, warnings)
 
 

@@ -6,15 +6,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from defect_model import Source
-from preclassifier.building.stages import (
-    PROJECTIONS,
-    expected_samples_per_class,
-    growth_samples_per_class,
-)
+from preclassifier.building.stages import expected_samples_per_class
 from preclassifier.glyphs.cleanup import clean
 from preclassifier.glyphs.features import FEATURE_COUNT, extract
+from preclassifier.growth.sizes import growth_samples_per_style
 from preclassifier.plan import Plan
 from preclassifier.population.populating import trial_samples
+from preclassifier.structure.anchors import AXES
 
 _TIMED_CLASSES = 5
 _TIMED_SAMPLES = 256
@@ -24,7 +22,7 @@ _OVERHEAD = 1.35
 _SEARCH_COST = 0.12
 # A worker with its kernels loaded, before any job.
 _WORKER_BYTES = 300_000_000
-_BYTES_PER_GROWTH_SAMPLE = FEATURE_COUNT + 2 * PROJECTIONS
+_BYTES_PER_GROWTH_SAMPLE = FEATURE_COUNT + 2 * AXES
 _BYTES_PER_LEAF = 4000
 _BYTES_PER_CLASS = 12_000
 
@@ -41,8 +39,8 @@ def forecast(sources: Sequence[Source], plan: Plan, leaves: int, *, grows: bool)
     classes = len(sources)
     opening, drawing = _time_classes(sources)
     samples = classes * expected_samples_per_class(plan, leaves, classes)
-    drawn = samples + classes * trial_samples(plan)
-    grown = classes * growth_samples_per_class(plan, classes) if grows else 0
+    drawn = samples + classes * trial_samples(plan, classes)
+    grown = classes * growth_samples_per_style(plan, classes) if grows else 0
     search = _SEARCH_COST * math.log2(leaves)
     return Forecast(
         samples,

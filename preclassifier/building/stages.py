@@ -12,9 +12,8 @@ from defect_model import Defects, FontSource, Source
 from defect_model.fonts import BUNDLED_IDS, bundled_face
 from glyphsieve_io.limits import limits
 from preclassifier.building.failure_curve import curve_gains
-from preclassifier.growth.discriminants import fit_projections
-from preclassifier.growth.planes import grow_planes
-from preclassifier.growth.samples import draw_features
+from preclassifier.growth.growing import grow
+from preclassifier.growth.sizes import default_leaves
 from preclassifier.plan import Plan
 from preclassifier.population.populating import populate
 from preclassifier.population.records import ClassPopulation
@@ -22,17 +21,6 @@ from preclassifier.population.rules import RULES
 from preclassifier.structure.structure import Structure
 from preclassifier.tree.tree import Tree
 
-# Pruning keeps rising with more leaves, but so do the samples that a class needs. So a small
-# alphabet gets several leaves for each class, and a large one gets one.
-LEAVES_PER_CLASS = 4
-SMALL_TREE_LEAVES = (256, 4096)
-SAMPLES_PER_LEAF = 128
-SAMPLES_PER_CLASS_RANGE = (32, 2048)
-MOST_GROWTH_SAMPLES = 2_000_000
-PROJECTIONS = 64
-_PROJECTION_SAMPLES = 200_000
-# The share of growth's time that goes to drawing its samples.
-_DRAWING_SHARE = 0.7
 # The leaves that a class reaches, as a power law fitted to jobs with the default defects.
 _SPREAD, _SPREAD_BY_LEAVES, _SPREAD_BY_CLASSES, _SPREAD_BY_TARGET = 0.4, 0.7, 0.2, 0.2
 _LEAVES_PER_PRUNING = 6
@@ -48,53 +36,10 @@ def _unheeded(*_: object, **gains: int) -> None:
     pass
 
 
-def default_leaves(class_count: int) -> int:
-    least, most = SMALL_TREE_LEAVES
-    rounded = 1 << round(math.log2(class_count))
-    return min(max(min(LEAVES_PER_CLASS * rounded, most), rounded, least), limits().max_leaves)
-
-
-def growth_samples_per_class(plan: Plan, class_count: int) -> int:
-    leaves = max(plan.leaves or 0, default_leaves(class_count))
-    least, most = SAMPLES_PER_CLASS_RANGE
-    return min(max(min(SAMPLES_PER_LEAF * leaves, MOST_GROWTH_SAMPLES) // class_count, least), most)
-
-
-def grow(
-    sources: Sequence[Source],
-    plan: Plan,
-    *,
-    threads: int = 1,
-    progress: Callable[[float], None] = lambda _: None,
-) -> Structure:
-    """Grow the tree on samples of every class. An exception from `progress` ends the work."""
-    rows, labels = draw_features(
-        sources,
-        "grow",
-        growth_samples_per_class(plan, len(sources)),
-        threads=threads,
-        progress=lambda done: progress(_DRAWING_SHARE * done),
-    )
-    if not len(rows):  # Nothing was readable. One leaf lets population report that.
-        rows, labels = np.zeros((1, rows.shape[1]), np.uint8), np.zeros(1, np.int32)
-    step = 1 + len(rows) // _PROJECTION_SAMPLES
-    projections = fit_projections(rows[::step], labels[::step], PROJECTIONS)
-    nodes = grow_planes(
-        projections.apply(rows),
-        labels,
-        leaves=plan.leaves
-        or (limits().max_leaves if plan.pruning else default_leaves(len(sources))),
-        pruning=plan.pruning,
-        threads=threads,
-        progress=lambda done: progress(_DRAWING_SHARE + (1 - _DRAWING_SHARE) * min(done, 1)),
-    )
-    return Structure(nodes, projections)
-
-
 def expected_leaves(plan: Plan, class_count: int) -> int:
     if plan.pruning:
         return min(math.ceil(_LEAVES_PER_PRUNING * plan.pruning), limits().max_leaves)
-    return plan.leaves or default_leaves(class_count)
+    return plan.leaves or default_leaves(plan, class_count)
 
 
 def expected_samples_per_class(plan: Plan, leaves: int, class_count: int) -> int:
@@ -138,9 +83,12 @@ def assemble(
     populations: Sequence[ClassPopulation],
     *,
     base: Tree | None = None,
+    warnings: Sequence[str] = (),
 ) -> Tree:
     """The tree of these classes, after those of `base`, which has the same structure."""
-    return Tree(structure, [*(base.populations if base else ()), *populations])
+    if base is None:
+        return Tree(structure, populations, warnings)
+    return Tree(structure, [*base.populations, *populations], [*base.warnings, *warnings])
 
 
 def build(
@@ -148,6 +96,7 @@ def build(
     plan: Plan,
     *,
     base: Tree | None = None,
+    warnings: Sequence[str] = (),
     threads: int = 1,
     advance: Advance = _unheeded,
 ) -> Tree:
@@ -178,11 +127,12 @@ def build(
             abandoned.set()  # Ctrl-C must not wait for a class that has an hour to go.
             pool.shutdown(cancel_futures=True)
     advance("merge", 0)
-    return assemble(structure, populations, base=base)
+    return assemble(structure, populations, base=base, warnings=warnings)
 
 
 def warm_up() -> None:
     """Compile or load every kernel, so that forked children need not. No thread outlives it."""
     sources = [FontSource(bundled_face(BUNDLED_IDS[0]), symbol, Defects(), 0) for symbol in "ox"]
-    tree = build(sources, Plan(rule="ranked", target_error=0.5, leaves=2))
+    tree = build(sources, Plan(target_error=0.5, leaves=2))
+    populate(tree.structure, sources[0], Plan(rule="ranked", target_error=0.5), class_count=1)
     Tree.from_bytes(tree.to_bytes()).lookup([np.zeros((1, 1), np.uint8)])

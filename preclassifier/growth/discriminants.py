@@ -14,12 +14,17 @@ RIDGE = 0.3
 _CHUNK = 8192
 
 
-def fit_projections(rows: NDArray[np.uint8], labels: NDArray[np.integer], most: int) -> Projections:
-    """At most `most` discriminants, and fewer than there are classes. `labels` are sorted."""
+def fit_projections(
+    rows: NDArray[np.uint8], labels: NDArray[np.integer], most: int, *, fill: bool = False
+) -> Projections:
+    """At most `most` discriminants, and fewer than there are classes. `labels` are sorted.
+
+    With `fill` there are `most`: the rest lie along what varies most within the classes.
+    """
     width = rows.shape[1]
     starts = np.flatnonzero(np.diff(labels, prepend=-1))
     counts = np.diff(starts, append=len(labels))
-    count = min(most, len(starts) - 1, width)
+    count = min(most, width if fill else len(starts) - 1, width)
     if count < 1:
         return Projections(np.zeros((0, width), np.int16), np.zeros(0, np.int32))
     # These sums are of integers and exact, so no order of additions can change the result.

@@ -1,6 +1,6 @@
 """What population found for one class, and on which terms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field
 
 from preclassifier.plan import RuleName
+from preclassifier.structure.anchors import NO_POINTS
+from preclassifier.structure.planes import Points
 
 Share = Annotated[float, Field(gt=0, le=1)]
 
@@ -36,6 +38,35 @@ class LeafCounts(NamedTuple):
 NO_SAMPLES = LeafCounts(np.empty(0, np.int32), np.empty(0, np.int64))
 
 
+#: A reach is a ratio of squared distances, in these parts of 1.
+REACH_UNIT = 256
+#: This reach takes in every point.
+BOUNDLESS = 2**30
+
+
+class Region(NamedTuple):
+    """Where a class lies in a tree with a gate: near any of its centres, in that centre's leaves.
+
+    Centre c holds `leaves[offsets[c]:offsets[c + 1]]`, in rising order. In those it takes a point
+    whose squared distance is at most `reaches[c]` / REACH_UNIT times the point's yardstick.
+    """
+
+    centres: Points
+    reaches: NDArray[np.int32]
+    offsets: NDArray[np.int64]
+    leaves: NDArray[np.int32]
+
+
+class Extent(NamedTuple):
+    """The box round a symbol's ink, and its advance, in ems from the pen. y runs upwards."""
+
+    top: float
+    bottom: float
+    left: float
+    right: float
+    advance: float
+
+
 @dataclass(frozen=True, eq=False)
 class ClassPopulation:
     font: str
@@ -48,3 +79,9 @@ class ClassPopulation:
     kept: LeafCounts
     trial: LeafCounts  # fresh samples that played no part in the above
     held_out: LeafCounts = NO_SAMPLES  # untouched real glyphs that played none either
+    # The rest are for a tree with a gate, where a leaf alone does not tell an image's list.
+    region: Region | None = None
+    trial_misses: int = 0  # the trial's samples outside the region
+    trial_points: Points = field(default_factory=NO_POINTS.copy)  # its first few, to size lists
+    held_out_points: Points = field(default_factory=NO_POINTS.copy)
+    extent: Extent | None = None  # None for real glyphs

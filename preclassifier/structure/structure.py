@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -12,7 +12,8 @@ from glyphsieve_io.arrays import pack_arrays, unpack_arrays
 from glyphsieve_io.bitmaps import Bitmaps
 from preclassifier.glyphs.cleanup import Status, clean
 from preclassifier.glyphs.features import FEATURE_COUNT, extract
-from preclassifier.structure.planes import Planes
+from preclassifier.structure.anchors import AXES, Anchors
+from preclassifier.structure.planes import Planes, Points
 from preclassifier.structure.projections import Projections
 
 _FORMAT, _VERSION = "glyphsieve-structure", 1
@@ -24,31 +25,54 @@ _DTYPES = {
     "projection_weights": np.int16,
     "projection_biases": np.int32,
 }
+_ANCHOR_DTYPES = {
+    "anchor_points": np.uint8,
+    "anchor_offsets": np.int64,
+    "anchor_members": np.int32,
+    "familiar_distance": np.int32,
+}
+
+
+class Located(NamedTuple):
+    """Where some images lie: in the space of the projections, and in the tree."""
+
+    points: Points
+    leaves: NDArray[np.int32]  # the negative of its `Status` for an image with no single glyph
+
+    def take(self, rows: NDArray[np.intp] | NDArray[np.bool_] | slice) -> "Located":
+        return Located(self.points[rows], self.leaves[rows])
 
 
 @dataclass(frozen=True, eq=False)
 class Structure:
     nodes: Planes
     projections: Projections
+    anchors: Anchors | None = None  # only a tree with a gate has them
 
     @property
     def leaf_count(self) -> int:
         return self.nodes.leaf_count
 
-    def route(self, images: Bitmaps) -> NDArray[np.int32]:
-        """The leaf of each image, or the negative of its `Status` if it holds no single glyph."""
+    def locate(self, images: Bitmaps) -> Located:
         glyphs = clean(images)
-        return self.route_features(extract(glyphs), glyphs.statuses)
+        return self.locate_features(extract(glyphs), glyphs.statuses)
 
-    def route_features(
-        self, rows: NDArray[np.uint8], statuses: NDArray[np.uint8]
-    ) -> NDArray[np.int32]:
-        """`route`, for images whose features are already known."""
-        leaves = self.nodes.route(self.projections.apply(rows))
-        return np.where(statuses == Status.GLYPH, leaves, -statuses.astype(np.int32))
+    def locate_features(self, rows: NDArray[np.uint8], statuses: NDArray[np.uint8]) -> Located:
+        """`locate`, for images whose features are already known."""
+        points = self.projections.apply(rows)
+        leaves = self.nodes.route(points)
+        return Located(points, np.where(statuses == Status.GLYPH, leaves, -statuses.astype("i4")))
+
+    def locate_points(self, points: Points) -> Located:
+        return Located(points, self.nodes.route(points))
+
+    def route(self, images: Bitmaps) -> NDArray[np.int32]:
+        """The leaves alone."""
+        return self.locate(images).leaves
 
     def arrays(self) -> dict[str, NDArray[Any]]:
-        return dict(zip(_DTYPES, (*self.nodes, *self.projections), strict=True))
+        arrays: list[NDArray[Any]] = [*self.nodes, *self.projections, *(self.anchors or ())]
+        return dict(zip([*_DTYPES, *_ANCHOR_DTYPES], arrays, strict=False))
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> Self:
@@ -59,7 +83,12 @@ class Structure:
         nodes = Planes(*node_arrays)
         if not nodes.is_valid(len(biases)):
             raise damaged("its nodes do not form a tree")
-        return cls(nodes, Projections(weights, biases))
+        anchors = None
+        if arrays.keys() & _ANCHOR_DTYPES.keys():
+            anchors = Anchors(*typed_arrays(arrays, _ANCHOR_DTYPES))
+            if len(biases) != AXES or not anchors.is_valid(nodes.leaf_count):
+                raise damaged("its anchors do not fit its leaves")
+        return cls(nodes, Projections(weights, biases), anchors)
 
     def to_bytes(self) -> bytes:
         return pack_arrays({"format": _FORMAT, "version": _VERSION}, self.arrays(), compress=False)

@@ -1,15 +1,16 @@
 """What is promised about a tree, in figures and in words."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel, Field
 
 from defect_model.datasets.source import KIND
-from preclassifier.population.records import ClassPopulation, Terms
-from preclassifier.tree.contents import Contents
+from preclassifier.population.records import Terms
 from preclassifier.tree.held_out import HeldOut, held_out_of
+
+if TYPE_CHECKING:
+    from preclassifier.tree.tree import Tree
 
 
 class Certificate(BaseModel):
@@ -30,7 +31,8 @@ class Certificate(BaseModel):
     )
 
 
-def certificate_of(populations: Sequence[ClassPopulation], contents: Contents) -> Certificate:
+def certificate_of(tree: "Tree") -> Certificate:
+    populations = tree.populations
     terms: list[Terms] = []
     sources: list[dict[str, Any]] = []
     for each in populations:
@@ -52,7 +54,7 @@ def certificate_of(populations: Sequence[ClassPopulation], contents: Contents) -
         unreadable=sum(each.unreadable for each in populations),
         sources=sources,
         statement="",
-        held_out=held_out_of(populations, contents, confidence),
+        held_out=held_out_of(tree, confidence),
     )
     failed = sum(not each.certified for each in populations)
     sentences = _refusal(failed, len(populations)) if failed else _promise(certificate)

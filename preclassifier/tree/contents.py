@@ -26,6 +26,15 @@ class Contents:
             for each in populations
         ]
         self.classes = tuple(numbers)
+        symbols: dict[str, int] = {}
+        #: For each class, the number of its symbol in `symbols`.
+        self.symbol_numbers = np.array(
+            [symbols.setdefault(symbol, len(symbols)) for _, symbol in numbers], np.int32
+        )
+        self.symbols = tuple(symbols)
+        #: Each class and its symbol, in arrays that can be indexed by a batch.
+        self.class_objects = np.fromiter(numbers, object, len(numbers))
+        self.symbol_objects = np.array(self.symbols, object)[self.symbol_numbers]
         leaves = np.concatenate([each.kept.leaves for each in populations]).astype(np.int64)
         members = np.repeat(self.owners, [len(each.kept.leaves) for each in populations])
         chances = np.concatenate([each.kept.counts / max(each.samples, 1) for each in populations])
@@ -42,8 +51,6 @@ class Contents:
 
     def symbol_counts(self) -> NDArray[np.intp]:
         """The number of distinct symbols in each leaf."""
-        numbers: dict[str, int] = {}
-        symbols = np.array([numbers.setdefault(name, len(numbers)) for _, name in self.classes])
-        leaves = np.repeat(np.arange(len(self.sizes)), self.sizes)
-        pairs = np.unique(leaves * len(numbers) + symbols[self.members])
-        return np.bincount(pairs // len(numbers), minlength=len(self.sizes))
+        leaves, count = np.repeat(np.arange(len(self.sizes)), self.sizes), len(self.symbols)
+        pairs = np.unique(leaves * count + self.symbol_numbers[self.members])
+        return np.bincount(pairs // count, minlength=len(self.sizes))

@@ -1,7 +1,7 @@
 """What the real glyphs that were kept out of a tree say about it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,10 @@ from defect_model.datasets.source import KIND
 from defect_model.datasets.split import HeldOutBy
 from preclassifier.bounds import upper_bound
 from preclassifier.population.records import ClassPopulation
-from preclassifier.tree.contents import Contents
+from preclassifier.tree.shortlists import whole_leaves
+
+if TYPE_CHECKING:
+    from preclassifier.tree.tree import Tree
 
 _UNITS = {
     "groups": "from pages or writers that were held out whole",
@@ -55,31 +58,32 @@ def dataset_use(population: ClassPopulation) -> DatasetUse | None:
         return None
 
 
-def held_out_of(
-    populations: Sequence[ClassPopulation], contents: Contents, confidence: float
-) -> list[HeldOut]:
+def held_out_of(tree: "Tree", confidence: float) -> list[HeldOut]:
     """One entry for each dataset that has glyphs which played no part in the tree."""
     by_dataset: dict[str, dict[DatasetUse, dict[str, ClassPopulation]]] = defaultdict(dict)
-    leaves_of: dict[str, list[NDArray[np.int32]]] = defaultdict(list)
-    for each in populations:
-        leaves_of[each.symbol].append(each.kept.leaves)
+    for each in tree.populations:
         if use := dataset_use(each):
             by_dataset[use.dataset].setdefault(use, {})[each.symbol] = each
     # If merged jobs divided a dataset in two ways, what one held out the other built from.
     undisputed = [next(iter(uses.items())) for uses in by_dataset.values() if len(uses) == 1]
     found = []
     for use, classes in undisputed:
-        leaves = np.concatenate([each.held_out.leaves for each in classes.values()])
-        counts = np.concatenate([each.held_out.counts for each in classes.values()])
-        is_missed = np.concatenate(
-            [~np.isin(c.held_out.leaves, np.concatenate(leaves_of[s])) for s, c in classes.items()]
-        )
-        if samples := int(counts.sum()):
-            mean_symbols = float(np.average(contents.symbol_counts()[leaves], weights=counts))
-            found.append(
-                _held_out(use, samples, int(counts[is_missed].sum()), mean_symbols, confidence)
-            )
+        is_missed, sizes = np.concatenate([_looked_up(tree, c) for c in classes.values()], axis=1)
+        if len(sizes):
+            found.append(_held_out(use, len(sizes), int(is_missed.sum()), sizes.mean(), confidence))
     return found
+
+
+def _looked_up(tree: "Tree", population: ClassPopulation) -> NDArray[np.int64]:
+    """Two rows, with a column for each held-out glyph: whether it is missed, and its symbols."""
+    if tree.gate:
+        sifted = tree.sift_located(tree.structure.locate_points(population.held_out_points))
+    else:
+        sifted = whole_leaves(np.repeat(*population.held_out), tree.contents)
+    sifted = sifted.by_symbol(tree.contents)
+    is_own = tree.contents.symbol_objects[sifted.members] == population.symbol
+    found = np.bincount(sifted.owners[is_own], minlength=len(sifted.leaves))
+    return np.array([found == 0, np.diff(sifted.offsets)])
 
 
 def _held_out(

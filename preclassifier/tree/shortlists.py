@@ -6,7 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from preclassifier.tree.contents import GlyphClass
+from glyphsieve_io.bitmaps import offsets_of
+from glyphsieve_io.kernels import kernel
+from preclassifier.glyphs.cleanup import PROBLEMS
+from preclassifier.tree.contents import Contents, GlyphClass
+
+_PROBLEMS = {-int(status): problem for status, problem in PROBLEMS.items()}
 
 
 @dataclass(frozen=True)
@@ -38,3 +43,64 @@ class Sifted(NamedTuple):
     def owners(self) -> NDArray[np.intp]:
         """For each member, the image whose list it is in."""
         return np.repeat(np.arange(len(self.leaves)), np.diff(self.offsets))
+
+    def by_symbol(self, contents: Contents) -> "Sifted":
+        """The same lists, with only the first class of each symbol."""
+        numbers = contents.symbol_numbers
+        offsets, kept = _first_of_each(self.offsets, numbers[self.members], len(numbers))
+        return self._replace(offsets=offsets, members=self.members[kept], scores=self.scores[kept])
+
+    def shortlists(self, contents: Contents) -> list[Shortlist]:
+        """Each field is made for the whole batch and then sliced, as objects cost the most."""
+        first = self.by_symbol(contents)
+        classes = tuple(contents.class_objects[self.members].tolist())
+        symbols = tuple(contents.symbol_objects[first.members].tolist())
+        scores, ends, symbol_ends = tuple(first.scores.tolist()), self.offsets, first.offsets
+        found, start, symbol_start = [], 0, 0
+        columns = (self.leaves, ends[1:], symbol_ends[1:], self.unfamiliar)
+        for leaf, end, symbol_end, unfamiliar in zip(*(c.tolist() for c in columns), strict=True):
+            # A frozen dataclass's own __init__ takes as long as the gate.
+            shortlist = object.__new__(Shortlist)
+            vars(shortlist).update(
+                leaf=leaf if leaf >= 0 else None,
+                symbols=symbols[symbol_start:symbol_end],
+                classes=classes[start:end],
+                error=_PROBLEMS.get(leaf),
+                scores=scores[symbol_start:symbol_end],
+                unfamiliar=unfamiliar,
+            )
+            found.append(shortlist)
+            start, symbol_start = end, symbol_end
+        return found
+
+
+def whole_leaves(leaves: NDArray[np.int32], contents: Contents) -> Sifted:
+    """The lists of a tree that has no gate."""
+    offsets, members = gather(contents.offsets, contents.members, leaves)
+    return Sifted(leaves, offsets, members, np.zeros_like(members), np.zeros(len(leaves), np.bool_))
+
+
+def gather(
+    offsets: NDArray[np.int64], members: NDArray[np.int32], chosen: NDArray[np.int32]
+) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+    """The offsets and members of some of these lists. A negative number chooses an empty one."""
+    starts = offsets[np.maximum(chosen, 0)]
+    sizes = offsets[np.maximum(chosen + 1, 0)] - starts
+    own = offsets_of(sizes)
+    return own, members[np.repeat(starts - own[:-1], sizes) + np.arange(own[-1])]
+
+
+@kernel
+def _first_of_each(
+    offsets: NDArray[np.int64], symbols: NDArray[np.int32], most: int
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The places where a symbol first stands in its list, and the offsets of those by list."""
+    last_list = np.zeros(most, np.int32)
+    ends, places, filled = np.zeros(len(offsets), np.int64), np.empty(len(symbols), np.int64), 0
+    for number in range(1, len(offsets)):
+        for place in range(offsets[number - 1], offsets[number]):
+            places[filled] = place
+            filled += last_list[symbols[place]] != number
+            last_list[symbols[place]] = number
+        ends[number] = filled
+    return ends, places[:filled]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +13,15 @@ from preclassifier.population.records import ClassPopulation
 from preclassifier.tree.certificate import Certificate, certificate_of
 from preclassifier.tree.contents import Contents
 
+if TYPE_CHECKING:
+    from preclassifier.tree.tree import Tree
+
 TRIAL_CONFIDENCE = 0.95
 _MOST_NAMED = 100
+
+# For some shortlists: how often fresh samples get each, all classes being equally likely; its
+# classes; and its distinct symbols.
+Lists = tuple[NDArray[np.float64], NDArray[np.int64], NDArray[np.int64]]
 
 
 class ClassName(BaseModel):
@@ -27,7 +35,9 @@ class ClassReport(ClassName):
     certified: bool
     target_error: float
     samples: int = Field(description="Drawn in population.")
-    failures: int = Field(description="Samples that reached a leaf new to the class.")
+    failures: int = Field(
+        description="Samples that fell outside the class's region, which then grew."
+    )
     unreadable: int = Field(description="Samples that held no single glyph, mostly blank ones.")
     leaves: int = Field(description="The leaves that hold the class.")
     audit_samples: int = Field(description="The fresh generated samples of its trial.")
@@ -39,7 +49,7 @@ class Trial(BaseModel):
     """Fresh generated samples, about equally many of each class, sent through the finished tree."""
 
     samples: int
-    misses: int = Field(description="Samples whose leaf lacks their (font, symbol) class.")
+    misses: int = Field(description="Samples whose shortlist lacks their (font, symbol) class.")
     error: float
     upper_bound: float = Field(description="On the error over all classes, with 95% confidence.")
     classes_over_target: int = Field(
@@ -55,7 +65,7 @@ class TreeSummary(BaseModel):
     symbols: int
     leaves: int
     pruning_factor: float = Field(
-        description="The classes, over the mean number in the leaf that a fresh sample reaches."
+        description="The classes, over the mean number in a fresh sample's shortlist."
     )
     mean_symbols: float = Field(description="Distinct symbols in a fresh sample's shortlist.")
     shortlist_sizes: list[tuple[int, float]] = Field(
@@ -64,6 +74,9 @@ class TreeSummary(BaseModel):
     certificate: Certificate
     audit: Trial = Field(description="The trial: a check on fresh generated samples.")
     uncertified_classes: list[ClassName] = Field(description=f"The first {_MOST_NAMED}.")
+    warnings: list[str] = Field(
+        default=[], description="What its job left out or doubted. Only a gated tree keeps these."
+    )
 
 
 def report_classes(populations: Sequence[ClassPopulation], contents: Contents) -> list[ClassReport]:
@@ -74,7 +87,9 @@ def report_classes(populations: Sequence[ClassPopulation], contents: Contents) -
     for owner, each in zip(contents.owners, populations, strict=True):
         leaves = np.unique(np.concatenate(kept[owner]))
         samples = int(each.trial.counts.sum())
-        misses = int(each.trial.counts[~np.isin(each.trial.leaves, leaves)].sum())
+        misses = each.trial_misses
+        if each.region is None:
+            misses = int(each.trial.counts[~np.isin(each.trial.leaves, leaves)].sum())
         reports.append(
             ClassReport(
                 font=each.font,
@@ -93,37 +108,43 @@ def report_classes(populations: Sequence[ClassPopulation], contents: Contents) -
     return reports
 
 
-def summarise(
-    tree_id: str,
-    populations: Sequence[ClassPopulation],
-    contents: Contents,
-    reports: Sequence[ClassReport],
-) -> TreeSummary:
-    shares, symbol_counts = _leaf_shares(populations, contents), contents.symbol_counts()
+def summarise(tree: "Tree", reports: Sequence[ClassReport]) -> TreeSummary:
+    contents = tree.contents
+    shares, class_counts, symbol_counts = _gated_lists(tree) if tree.gate else _leaf_lists(tree)
+    shares /= shares.sum() or 1
     sizes = np.bincount(symbol_counts, shares)
     uncertified = [ClassName(font=r.font, symbol=r.symbol) for r in reports if not r.certified]
     return TreeSummary(
-        id=tree_id,
+        id=tree.id,
         certified=not uncertified,
         classes=len(contents.classes),
-        symbols=len({symbol for _, symbol in contents.classes}),
+        symbols=len(contents.symbols),
         leaves=len(contents.sizes),
-        pruning_factor=len(contents.classes) / max(float((shares * contents.sizes).sum()), 1.0),
+        pruning_factor=len(contents.classes) / max(float((shares * class_counts).sum()), 1.0),
         mean_symbols=float((shares * symbol_counts).sum()),
         shortlist_sizes=[(int(size), float(sizes[size])) for size in np.flatnonzero(sizes)],
-        certificate=certificate_of(populations, contents),
+        certificate=certificate_of(tree),
         audit=_trial(reports),
         uncertified_classes=uncertified[:_MOST_NAMED],
+        warnings=list(tree.warnings),
     )
 
 
-def _leaf_shares(populations: Sequence[ClassPopulation], contents: Contents) -> NDArray[np.float64]:
-    """The chance that a fresh sample reaches each leaf, all classes being equally likely."""
+def _leaf_lists(tree: "Tree") -> Lists:
+    contents = tree.contents
     shares, copies = np.zeros(len(contents.sizes)), np.bincount(contents.owners)
-    for owner, each in zip(contents.owners, populations, strict=True):
+    for owner, each in zip(contents.owners, tree.populations, strict=True):
         leaves, counts = each.trial
         shares[leaves] += counts / (max(counts.sum(), 1) * copies[owner])
-    return shares / (shares.sum() or 1)
+    return shares, contents.sizes, contents.symbol_counts()
+
+
+def _gated_lists(tree: "Tree") -> Lists:
+    points = [each.trial_points for each in tree.populations]
+    owners = np.repeat(tree.contents.owners, [len(own) for own in points])
+    sifted = tree.sift_located(tree.structure.locate_points(np.concatenate(points)))
+    symbols = sifted.by_symbol(tree.contents)
+    return 1 / np.bincount(owners)[owners], np.diff(sifted.offsets), np.diff(symbols.offsets)
 
 
 def _trial(reports: Sequence[ClassReport]) -> Trial:

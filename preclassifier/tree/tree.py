@@ -1,5 +1,6 @@
 """A populated tree: lookup, loading and merging."""
 
+import numbers
 import os
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -11,17 +12,17 @@ from numpy.typing import NDArray
 from PIL.Image import Image
 
 from glyphsieve_io import InputError
-from glyphsieve_io.bitmaps import Bitmaps, Polarity, offsets_of
+from glyphsieve_io.bitmaps import Bitmaps, Polarity
 from glyphsieve_io.files import check_writable, read_file, replace_file
 from glyphsieve_io.validation import blaming
 from preclassifier.glyphs.batches import bilevel_batches
-from preclassifier.glyphs.cleanup import PROBLEMS
 from preclassifier.glyphs.features import FEATURES_VERSION
 from preclassifier.population.records import ClassPopulation
-from preclassifier.structure.structure import Structure
+from preclassifier.structure.structure import Located, Structure
 from preclassifier.tree import file as tree_file
 from preclassifier.tree.contents import Contents
-from preclassifier.tree.shortlists import Shortlist, Sifted
+from preclassifier.tree.gate import Gate
+from preclassifier.tree.shortlists import Shortlist, Sifted, whole_leaves
 
 # The summary needs SciPy, which a lookup can do without.
 if TYPE_CHECKING:
@@ -31,28 +32,40 @@ if TYPE_CHECKING:
 class Tree:
     """An immutable preclassifier with its certificate. Get one from `glyphsieve.build` or `load`.
 
-    The constructor, `structure`, `populations`, `contents`, `shortlist` and `structure_json` are
-    for glyphsieve's own packages, and may change.
+    Only the names that docs/architecture.md lists are public. The rest may change.
     """
 
-    def __init__(self, structure: Structure, populations: Sequence[ClassPopulation]) -> None:
+    def __init__(
+        self,
+        structure: Structure,
+        populations: Sequence[ClassPopulation],
+        warnings: Sequence[str] = (),
+    ) -> None:
         self.structure = structure
         self.populations = tuple(populations)
-        self._shortlists = {
-            -int(status): Shortlist(None, (), (), problem) for status, problem in PROBLEMS.items()
-        }
+        # Version 1 of the file, which a tree without a gate keeps to, has no place for them.
+        self.warnings = tuple(dict.fromkeys(warnings)) if structure.anchors else ()
+        self._leaf_shortlists: dict[int, Shortlist] = {}
+
+    def __repr__(self) -> str:
+        state = "certified" if self.certified else "uncertified"
+        return f"<Tree {self.id}: {len(self.contents.classes):,} classes, {state}>"
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
         """Read a tree file. A damaged one raises `InputError`."""
-        structure, populations, tree_id = tree_file.read_tree(data)
-        tree = cls(structure, populations)
+        parts, tree_id = tree_file.read_tree(data)
+        tree = cls(*parts)
         tree.id = tree_id
         return tree
 
     def to_bytes(self) -> bytes:
         """The content of its .npz file."""
-        return tree_file.write_tree(self.structure, self.populations)
+        return tree_file.write_tree(self._parts)
+
+    @property
+    def _parts(self) -> tree_file.Parts:
+        return tree_file.Parts(self.structure, self.populations, self.warnings)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write its .npz file. An earlier file of that name is replaced only by a whole new one."""
@@ -62,7 +75,7 @@ class Tree:
     @cached_property
     def id(self) -> str:
         """A hash of the content."""
-        return tree_file.tree_id(self.structure, self.populations)
+        return tree_file.tree_id(self._parts)
 
     @property
     def certified(self) -> bool:
@@ -73,46 +86,55 @@ class Tree:
     def contents(self) -> Contents:
         return Contents(self.populations, self.structure.leaf_count)
 
+    @cached_property
+    def gate(self) -> Gate | None:
+        if self.structure.anchors is None:
+            return None
+        regions = [each.region for each in self.populations if each.region]
+        return Gate(self.structure.anchors, regions, self.contents.owners)
+
     def lookup(
-        self, images: Iterable[Image | NDArray[Any]], polarity: Polarity = "auto"
+        self, images: Iterable[Image | NDArray[Any]], polarity: Polarity = "auto", widen: float = 1
     ) -> list[Shortlist]:
         """The shortlist of each image: Pillow images or grey arrays, of any size, one glyph each.
 
         `polarity` is the shade of the ink. "auto" takes it as dark, unless a wholly dark border
-        surrounds something light.
+        surrounds something light. `widen`, from 1 up, multiplies the distance that the gate lets
+        through: lists only gain, so the certificate still holds.
         """
-        known = self._shortlists.get
-        return [
-            known(leaf) or self.shortlist(leaf)
-            for batch in bilevel_batches(images, polarity)
-            for leaf in self.structure.route(batch).tolist()
-        ]
+        check_widen(widen)
+        found: list[Shortlist] = []
+        for batch in bilevel_batches(images, polarity):
+            glyphs = self.structure.locate(batch)
+            if self.gate:
+                found += self.gate.sift(glyphs, widen).shortlists(self.contents)
+            else:
+                found += self._of_leaves(glyphs.leaves.tolist())
+        return found
+
+    def _of_leaves(self, leaves: list[int]) -> Iterable[Shortlist]:
+        """Without a gate a leaf has one shortlist, which is long, so it is made once."""
+        if new := list(set(leaves).difference(self._leaf_shortlists)):
+            made = whole_leaves(np.array(new, np.int32), self.contents).shortlists(self.contents)
+            self._leaf_shortlists.update(zip(new, made, strict=True))
+        return map(self._leaf_shortlists.__getitem__, leaves)
 
     def sift(self, images: Bitmaps, widen: float = 1) -> Sifted:
         """`lookup` in arrays, for images that are already ink and paper."""
-        leaves = self.structure.route(images)
-        sizes = np.where(leaves >= 0, self.contents.sizes[np.maximum(leaves, 0)], 0)
-        offsets = offsets_of(sizes)
-        shifts = self.contents.offsets[np.maximum(leaves, 0)] - offsets[:-1]
-        members = self.contents.members[np.repeat(shifts, sizes) + np.arange(offsets[-1])]
-        return Sifted(leaves, offsets, members, np.zeros_like(members), np.zeros(len(leaves), bool))
+        return self.sift_located(self.structure.locate(images), widen)
 
-    def shortlist(self, leaf: int) -> Shortlist:
-        """The shortlist of a leaf, as `Structure.route` numbers them."""
-        found = self._shortlists.get(leaf)
-        if found is None:
-            classes = tuple(map(self.contents.classes.__getitem__, self.contents.of(leaf).tolist()))
-            symbols = tuple(dict.fromkeys([symbol for _, symbol in classes]))
-            found = self._shortlists[leaf] = Shortlist(
-                leaf, symbols, classes, None, (0,) * len(symbols)
-            )
-        return found
+    def sift_located(self, glyphs: Located, widen: float = 1) -> Sifted:
+        """`sift`, for images that this tree's structure has located."""
+        check_widen(widen)
+        if self.gate:
+            return self.gate.sift(glyphs, widen)
+        return whole_leaves(glyphs.leaves, self.contents)
 
     def summary(self) -> "TreeSummary":
         """The certificate, the trial and the pruning factor."""
         from preclassifier.tree.summary import summarise
 
-        return summarise(self.id, self.populations, self.contents, self._reports)
+        return summarise(self, self._reports)
 
     def class_reports(self) -> list["ClassReport"]:
         """The samples, failures and trial error of each class."""
@@ -128,12 +150,21 @@ class Tree:
         """All that a port of lookup needs, as JSON. Each leaf lists indexes into `classes`."""
         leaves = np.split(self.contents.members, self.contents.offsets[1:-1])
         return {
-            "version": tree_file.VERSION,
+            "version": tree_file.version_of(self.structure),
             "features": FEATURES_VERSION,
             **{name: array.tolist() for name, array in self.structure.arrays().items()},
             "classes": [name._asdict() for name in self.contents.classes],
             "leaves": [members.tolist() for members in leaves],
+            **(self.gate.as_json() if self.gate else {}),
         }
+
+
+def check_widen(widen: object) -> None:
+    if isinstance(widen, bool) or not isinstance(widen, numbers.Real) or not float(widen) >= 1:
+        raise InputError(
+            f"widen is a number from 1 up, not {widen!r}. Lists can be longer than certified, "
+            "and never shorter."
+        )
 
 
 def load(path: str | os.PathLike[str]) -> Tree:
@@ -163,4 +194,5 @@ def merge(trees: Sequence[Tree]) -> Tree:
         for tree in trees
         for each in tree.populations
     }
-    return Tree(trees[0].structure, list(distinct.values()))
+    warnings = [warning for tree in trees for warning in tree.warnings]
+    return Tree(trees[0].structure, list(distinct.values()), warnings)

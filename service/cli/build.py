@@ -52,7 +52,10 @@ def build(
     ] = False,
     rule: Annotated[
         str | None,
-        Option(metavar="NAME", help="baird-mallows (the default), martingale or ranked."),
+        Option(
+            metavar="NAME",
+            help="The stopping rule: gated (the default), baird-mallows, martingale or ranked.",
+        ),
     ] = None,
     leaves: Annotated[int | None, Option(metavar="N", help="The size of the tree.")] = None,
     seed: options.Seed = None,
@@ -68,7 +71,7 @@ def build(
     \b
     Examples:
       glyphsieve build --font MyFont.otf --alphabet-preset ascii --out tree.npz
-      glyphsieve build --dataset scans/ --rule ranked --out tree.npz
+      glyphsieve build --dataset scans/ --out tree.npz
       glyphsieve build job.json --out tree.npz --url http://127.0.0.1:8000
     """
     from glyphsieve_io import InputError

@@ -26,9 +26,15 @@ def lookup(
     polarity: Annotated[
         Literal["auto", "dark", "light"], Option(help="Whether the ink is dark or light.")
     ] = "auto",
+    widen: Annotated[
+        float,
+        Option(metavar="FACTOR", help="Ask for longer lists: multiply the gate's distances."),
+    ] = 1,
     as_json: options.Json = False,
 ) -> None:
     """Print the symbols that each image could be, likeliest first. Needs no service.
+
+    An image that is like no class gets its list and a warning. --json adds each symbol's score.
 
     \b
     Example:
@@ -44,7 +50,7 @@ def lookup(
         warn([f"{tree_file} is uncertified: its error target is not promised for every class."])
     paths = image_paths(images)
     files = ((path, read_file(Path(path))) for path in paths)
-    shortlists = list(look_up_files(tree, files, polarity))
+    shortlists = list(look_up_files(tree, files, polarity, widen))
     if as_json:
         _print_results(map(_as_json, paths, shortlists))
     for path, shortlist in zip(paths, shortlists, strict=True):
@@ -52,6 +58,8 @@ def lookup(
             print(f"Error: {path}: {shortlist.error}", file=sys.stderr)
         elif not as_json:
             print(f"{path}\t{' '.join(shortlist.symbols)}")
+            if shortlist.unfamiliar:
+                warn([f"{path}: The image is like no class of this tree."])
     if any(shortlist.error for shortlist in shortlists):
         raise typer.Exit(ExitCode.FELL_SHORT)
 
@@ -71,4 +79,6 @@ def _as_json(path: str, shortlist: "Shortlist") -> dict[str, Any]:
         "symbols": shortlist.symbols,
         "classes": [pair._asdict() for pair in shortlist.classes],
         "error": shortlist.error,
+        "scores": shortlist.scores,
+        "unfamiliar": shortlist.unfamiliar,
     }

@@ -2,7 +2,7 @@ from defect_model import Defects, FontSource
 from defect_model.fonts import bundled_face
 from preclassifier.plan import Plan
 
-PLAN = Plan(target_error=0.02, leaves=48)
+PLAN = Plan(target_error=0.02, leaves=48, rule="baird-mallows")
 
 
 def sources(symbols, fonts=("termes-regular", "heros-regular"), seed=0, **defects):

@@ -17,8 +17,6 @@ from service.lookups import look_up_files
 router = APIRouter(prefix="/v1/trees", tags=["lookup"])
 
 FIELD = "images"
-# A paper-scale answer has about 3 kB, and most lookups reach a few thousand leaves.
-CACHED_ANSWERS = 1 << 13
 CACHED_CLASSES = 1 << 16
 
 _to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
@@ -36,6 +34,14 @@ class LookupResult(BaseModel):
     error: str | None = Field(
         description="Why this image alone has no shortlist: it is blank, or a whole page.",
         examples=[None],
+    )
+    scores: list[int] = Field(
+        description="For each symbol, its squared distance: lower is likelier. A tree without a "
+        "gate gives zeros.",
+        examples=[[1184]],
+    )
+    unfamiliar: bool = Field(
+        description="Whether the image is like no class: several letters, another script, a stain."
     )
 
 
@@ -58,22 +64,25 @@ def look_up(
     store: TheStore,
     metrics: TheMetrics,
     polarity: Annotated[Polarity, Query(description="Whether the ink is dark or light.")] = "auto",
+    widen: Annotated[
+        float, Query(ge=1, description="Ask for longer lists: multiplies the gate's distances.")
+    ] = 1,
 ) -> Response:
     """The classes that each image could be. A file that is no image fails the whole request."""
-    shortlists = look_up_files(store.trees.get(tree_id), images, polarity)
-    results = b",".join(map(_result_json, shortlists))
+    shortlists = look_up_files(store.trees.get(tree_id), images, polarity, widen)
+    results = ",".join(map(_result_json, shortlists)).encode()
     metrics.lookups.inc(len(images))
     return Response(b'{"results":[%b]}' % results, media_type=JSON)
 
 
-@lru_cache(maxsize=CACHED_ANSWERS)
-def _result_json(shortlist: Shortlist) -> bytes:
+def _result_json(shortlist: Shortlist) -> str:
     """A LookupResult from ready-made pieces: a batch repeats the same classes countless times."""
     classes = ",".join(map(_class_json, shortlist.classes))
     return (
         f'{{"leaf":{_to_json(shortlist.leaf)},"symbols":{_to_json(shortlist.symbols)},'
-        f'"classes":[{classes}],"error":{_to_json(shortlist.error)}}}'
-    ).encode()
+        f'"classes":[{classes}],"error":{_to_json(shortlist.error)},'
+        f'"scores":{_to_json(shortlist.scores)},"unfamiliar":{_to_json(shortlist.unfamiliar)}}}'
+    )
 
 
 @lru_cache(maxsize=CACHED_CLASSES)

@@ -6,10 +6,9 @@ from sklearn.tree import DecisionTreeClassifier
 from preclassifier.glyphs.features import FEATURE_COUNT
 from preclassifier.growth import plane_search
 from preclassifier.growth.best_first import grow_nodes
-from preclassifier.growth.discriminants import fit_projections
+from preclassifier.growth.discriminants import WITHIN_DEVIATION, fit_projections
 from preclassifier.growth.planes import grow_planes
 from preclassifier.structure.nodes import LEAF
-from preclassifier.structure.projections import WITHIN_DEVIATION
 
 
 def blobs(seed, classes=30, each=40, axes=12, apart=12):

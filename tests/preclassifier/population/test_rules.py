@@ -14,6 +14,7 @@ from preclassifier.population.rules import RULES
 from preclassifier.population.rules.baird_mallows import BairdMallows, constant
 from preclassifier.population.rules.runs import RunRule
 from preclassifier.population.stream import LeafStream
+from preclassifier.structure.structure import Located
 
 TARGET, ALPHA = 0.1, 0.05
 PAPER_RUN_LENGTHS = [346, 484, 565, 622, 666, 702, 733, 760, 783, 804]
@@ -32,7 +33,9 @@ class FixedRun(RunRule):
 
 def stream_of(leaves, leaf_count, batch=256, nodes=None):
     """A real LeafStream, whose "images" are the numbers of the leaves that they reach."""
-    structure = SimpleNamespace(leaf_count=leaf_count, route=lambda images: images, nodes=nodes)
+    structure = SimpleNamespace(
+        leaf_count=leaf_count, locate=lambda images: Located(images, images), nodes=nodes
+    )
     sampler = SimpleNamespace(
         batch=batch, draw=lambda _, start, count: SimpleNamespace(bitmaps=leaves[start:][:count])
     )

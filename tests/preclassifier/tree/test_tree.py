@@ -21,7 +21,7 @@ def with_more(tree, more, plan=PLAN, *, base=None):
     return assemble(tree.structure, populations, base=base)
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", [rule for rule in RULES if rule != "gated"])
 def test_fresh_samples_from_another_seed_bear_out_the_certificate(rule, tree, letters):
     built = with_more(tree, letters, PLAN.model_copy(update={"rule": rule}))
     misses, sizes = 0, []

@@ -2,7 +2,7 @@
 
 import { card, field, h, select } from "../../lib/dom.js";
 
-const RULES = ["baird-mallows", "martingale", "ranked"].map((name) => [name, name]);
+const RULES = ["gated", "baird-mallows", "martingale", "ranked"].map((name) => [name, name]);
 const RULES_HINT = "martingale draws fewer samples; ranked prunes harder.";
 const PERCENT = 100;
 

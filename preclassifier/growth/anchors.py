@@ -19,6 +19,6 @@ def fit_anchors(nodes: Planes, points: Points, styles: NDArray[np.int32]) -> Anc
     pairs = np.unique(leaves.astype(np.int64) * len(centres) + styles)
     offsets = offsets_of(np.bincount(pairs // len(centres), minlength=nodes.leaf_count))
     anchors = Anchors(centres, offsets, (pairs % len(centres)).astype("i4"), np.zeros(1, "i4"))
-    yardsticks = anchors.yardsticks(points, leaves)
-    anchors.familiar[0] = np.quantile(yardsticks, FAMILIAR_SHARE, method="higher")
+    nearest = anchors.nearest(points, leaves)
+    anchors.familiar[0] = np.quantile(nearest, FAMILIAR_SHARE, method="higher")
     return anchors

@@ -12,6 +12,9 @@ from preclassifier.structure.planes import Points
 AXES = 64
 #: No two points have a greater squared distance.
 FARTHEST = AXES * 255**2
+#: A point's yardstick is this plus its squared distance to the nearest anchor, which is about as
+#: much again for an ordinary sample. Without it, a chance close match would rule out its twins.
+SLACK = 768
 
 NO_POINTS: Points = np.empty((0, AXES), np.uint8)
 
@@ -33,9 +36,9 @@ class Anchors(NamedTuple):
             and np.all((self.members >= 0) & (self.members < len(self.points)))
         )
 
-    def yardsticks(self, points: Points, leaves: NDArray[np.int32]) -> NDArray[np.int32]:
-        """For each point, the squared distance to the nearest anchor of its leaf, or 1 if more."""
-        return _yardsticks(self.points, self.offsets, self.members, points, leaves)
+    def nearest(self, points: Points, leaves: NDArray[np.int32]) -> NDArray[np.int32]:
+        """For each point, the squared distance to the nearest anchor of its leaf."""
+        return _nearest(self.points, self.offsets, self.members, points, leaves)
 
 
 def are_offsets(offsets: NDArray[np.int64], pieces: int, total: int) -> bool:
@@ -90,7 +93,7 @@ def _distances(points: Points, centres: Points) -> NDArray[np.int32]:
 
 
 @kernel
-def _yardsticks(
+def _nearest(
     anchors: Points,
     offsets: NDArray[np.int64],
     members: NDArray[np.int32],
@@ -103,5 +106,5 @@ def _yardsticks(
         if leaf >= 0:
             for at in range(np.uint64(offsets[leaf]), np.uint64(offsets[leaf + 1])):
                 nearest = min(nearest, squared_distance(points, point, anchors, members[at]))
-        found[point] = max(nearest, np.int32(1))
+        found[point] = nearest
     return found

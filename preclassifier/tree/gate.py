@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from glyphsieve_io.bitmaps import offsets_of
 from glyphsieve_io.kernels import kernel
 from preclassifier.population.records import REACH_UNIT, Region
-from preclassifier.structure.anchors import FARTHEST, Anchors, squared_distance
+from preclassifier.structure.anchors import FARTHEST, SLACK, Anchors, squared_distance
 from preclassifier.structure.planes import Points
 from preclassifier.structure.structure import Located
 from preclassifier.tree.shortlists import Sifted
@@ -42,9 +42,9 @@ class Gate:
         }
 
     def sift(self, glyphs: Located, widen: float) -> Sifted:
-        nearest = self.anchors.yardsticks(*glyphs)
+        nearest = self.anchors.nearest(*glyphs)
         parts = math.ceil(min(widen, FARTHEST) * REACH_UNIT)
-        yardsticks = np.minimum(nearest * np.int64(parts) // REACH_UNIT, FARTHEST)
+        yardsticks = np.minimum((nearest + SLACK) * np.int64(parts) // REACH_UNIT, FARTHEST)
         table = self.centres, self.reaches, self.classes, self.offsets, self.members
         offsets, keys = _sift(*table, *glyphs, yardsticks, nearest)
         unfamiliar = (glyphs.leaves >= 0) & (nearest > self.anchors.familiar[0])

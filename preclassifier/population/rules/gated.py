@@ -1,9 +1,9 @@
 """The martingale, on a region that also prunes inside each leaf, by distance.
 
-A sample's ratio to a centre is its squared distance from it, over that from the best match in its
-leaf. An odd glyph is far from every class, so its list grows where a hard wall would drop the
-truth. The stretch, the margin and the floor buy room for real scans, and the cap keeps lists
-short. The certificate rests on none of them.
+A sample's ratio to a centre is its squared distance from it, over a yardstick that grows with
+the distance of the best match in its leaf. An odd glyph is far from every class, so its list grows
+where a hard wall would drop the truth. The stretch, the margin and the floor buy room for real
+scans, and the cap keeps lists short. The certificate rests on none of them.
 """
 
 import math
@@ -14,22 +14,22 @@ from numpy.typing import NDArray
 from glyphsieve_io.bitmaps import offsets_of
 from preclassifier.population.records import REACH_UNIT, Region
 from preclassifier.population.rules.martingale import Martingale
-from preclassifier.structure.anchors import distances
+from preclassifier.structure.anchors import SLACK, distances
 from preclassifier.structure.planes import Points
 from preclassifier.structure.structure import Located, Structure
 
 # A style starts from enough samples to expect this many misses at the target, within this range.
 START_MISSES, START_RANGE = 3, (300, 30_000)
 # A centre holds the leaves that its samples reach when moved this many times as far from it.
-STRETCHES = (1.5, 2.0)
+STRETCHES = (2, 3, 4)
 # Its reach starts at the second largest ratio times the margin, and a failure multiplies it by
 # the margin at most.
 MARGIN = 1.1
-FLOOR = round(1.3 * REACH_UNIT)
-# A thin face that breaks up would need a reach of 30, and would join nearly every list. So a
-# sample past the cap gets an extra centre, which holds few leaves.
-CAP = round(3.5 * REACH_UNIT)
-EXTRA_REACH = CAP
+FLOOR = round(1.8 * REACH_UNIT)
+# A thin face that breaks up would need a reach that puts it in nearly every list. So a sample
+# past the cap gets an extra centre, which holds few leaves and has a short reach.
+CAP = round(2.3 * REACH_UNIT)
+EXTRA_REACH = round(1.2 * REACH_UNIT)
 # The samples that a class needs, in those of a first run with no failure, measured at 1%.
 _RUNS = 1.9
 
@@ -103,7 +103,7 @@ class GrowingRegion:
 
     def _ratios(self, samples: Located) -> NDArray[np.int64]:
         """Samples x centres: the least reach that would take the sample."""
-        yardsticks = self._anchors.yardsticks(*samples)[:, None]
+        yardsticks = self._anchors.nearest(*samples)[:, None] + SLACK
         scaled = distances(samples.points, self._centres) * np.int64(REACH_UNIT)
         return -(-scaled // yardsticks)
 

@@ -116,7 +116,9 @@ class Classifier:
         With a `tree`, only each image's shortlist is scored. `same_size` says that most of the
         images are of one size of type, as on a page; Bayes then tells o from O by their sizes.
         """
-        batches = (Batch(greys, polarity, same_size=same_size) for greys in grey_batches(images))
+        batches = (
+            Batch(greys, polarity, same_size=same_size) for greys in grey_batches(images, polarity)
+        )
         return [answer for batch in batches for answer in self._answers(batch, tree)]
 
     def recognize_attributes(self, rows: ArrayLike) -> list[Recognition]:

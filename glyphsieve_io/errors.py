@@ -12,6 +12,10 @@ class LimitError(InputError):
     """The input is well formed but larger than a configured limit."""
 
 
+class InputWarning(UserWarning):
+    """The input could mean two things. The message says which was taken, and how to choose."""
+
+
 @contextmanager
 def blaming_input(problem: str, cure: str) -> Iterator[None]:
     """Turn whatever a library's parser raises in the block into an InputError.

@@ -1,40 +1,93 @@
 """Users' images in batches of bounded size."""
 
-from collections.abc import Iterable, Iterator
-from typing import Any
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL.Image import Image
 
-from glyphsieve_io import InputError
 from glyphsieve_io.bitmaps import Bitmaps, Polarity, binarize
-from glyphsieve_io.images import to_grey
+from glyphsieve_io.errors import InputError, InputWarning
+from glyphsieve_io.images import merge_channels, to_grey
+from glyphsieve_io.ink_votes import count_votes, sample_of
+from glyphsieve_io.levels import WHITE, scale_of
+from glyphsieve_io.limits import check_limit
+from glyphsieve_io.shapes import ONE_IMAGE_CURE, check_is_stack, stack_channels_last
+
+Images = Iterable[Image | NDArray[Any]]
+#: A list, or an array of (count, height, width).
+Greys = Sequence[NDArray[np.uint8]]
 
 # A batch of this size stays in the processor's cache, and memory stays flat for any number.
 BATCH_PIXELS = 1 << 19
-_RGB_CHANNELS = (3, 4)
 _GREY = np.dtype(np.uint8)
+_WHITE = np.array(WHITE, _GREY)
+# Dark ink is the rule, so to overturn it takes this many votes, and this many for each dissent.
+_LEAST_VOTES, _VOTES_PER_DISSENT = 4, 8
+_STATE_POLARITY = "State the polarity, 'light' or 'dark', to be sure."
 
 
-def bilevel_batches(
-    images: Iterable[Image | NDArray[Any]], polarity: Polarity
-) -> Iterator[Bitmaps]:
-    return (binarize(batch, polarity) for batch in grey_batches(images))
+def bilevel_batches(images: Images, polarity: Polarity) -> Iterator[Bitmaps]:
+    return (binarize(batch, polarity) for batch in grey_batches(images, polarity))
 
 
-def grey_batches(images: Iterable[Image | NDArray[Any]]) -> Iterator[list[NDArray[np.uint8]]]:
-    is_one_array = (
-        isinstance(images, np.ndarray)
-        and images.dtype != object
-        and (images.ndim == 2 or (images.ndim == 3 and images.shape[2] in _RGB_CHANNELS))
-    )
-    if is_one_array or isinstance(images, Image | str | bytes):
-        raise InputError("A list of images is expected. Put a single image in a list: [image].")
+def grey_batches(images: Images, polarity: Polarity = "dark") -> Iterator[Greys]:
+    """The images in grey. With the polarity "auto", a set whose ink is light is made dark."""
+    if isinstance(images, Image | str | bytes):
+        raise InputError(ONE_IMAGE_CURE)
+    if hasattr(images, "__array__") and (stack := np.asarray(images)).dtype != object:
+        return _stack_batches(stack, polarity) if stack.shape[:1] != (0,) else iter(())
+    return _list_batches(images, polarity)
+
+
+def _stack_batches(stack: NDArray[Any], polarity: Polarity) -> Iterator[Greys]:
+    """One scale serves the whole stack, and no image of it is touched on its own."""
+    check_is_stack(stack)
+    stack = stack_channels_last(stack)
+    pixels = stack.shape[1] * stack.shape[2]
+    check_limit("max_pixels", pixels, "the number of pixels in the image")
+    # Bytes with a light pixel are on the scale of 255, which spares a pass over the whole stack.
+    is_plain = stack.dtype == _GREY and stack[0].max() > WHITE // 2
+    scale = None if is_plain else scale_of(stack)
+
+    def greys(part: NDArray[Any]) -> NDArray[np.uint8]:
+        levels = part if scale is None else scale.levels(part)
+        return levels if levels.ndim == 3 else np.array(list(map(merge_channels, levels)))
+
+    is_mask = stack.dtype == _GREY and scale == (0, 1) and bool(stack.any())
+    sample = (greys(image[None])[0] for image in sample_of(stack))
+    is_light = polarity == "auto" and _has_light_ink(sample, is_mask=is_mask)
+    step = max(1, BATCH_PIXELS // pixels)
+    for start in range(0, len(stack), step):
+        batch = greys(stack[start : start + step])
+        yield cast("Greys", ~batch if is_light else batch)
+
+
+def _list_batches(images: Images, polarity: Polarity) -> Iterator[Greys]:
+    batches = _gathered(images)
+    if (first := next(batches, None)) is None:
+        return
+    # Arrays can be sampled all along their list. Other images are decoded once, as they come.
+    is_listed = isinstance(images, list | tuple) and len(images) > len(first)
+    sample = sample_of(cast("list[Any]", images)) if is_listed else []
+    if not sample or not all(map(_is_small_grey, sample)):
+        sample = sample_of(first)
+    is_mask = all(image.max() <= 1 for image in sample) and any(map(np.any, sample))
+    is_light = polarity == "auto" and _has_light_ink(sample, is_mask=is_mask)
+    for batch in chain([first], batches):
+        scaled = [image * _WHITE for image in batch] if is_mask else batch
+        yield list(map(np.invert, scaled)) if is_light else scaled
+
+
+def _gathered(images: Images) -> Iterator[Greys]:
     batch: list[NDArray[np.uint8]] = []
     pixels = 0
     for image in images:
-        # Small grey arrays need no conversion or limit, and the checks would double their cost.
+        # `_is_small_grey`, written out: a call would cost a tenth of a lookup. Such arrays need no
+        # conversion or limit, and the checks would double their cost.
         if not (
             type(image) is np.ndarray
             and image.dtype is _GREY
@@ -49,3 +102,27 @@ def grey_batches(images: Iterable[Image | NDArray[Any]]) -> Iterator[list[NDArra
             batch, pixels = [], 0
     if batch:
         yield batch
+
+
+def _is_small_grey(image: object) -> bool:
+    is_grey = isinstance(image, np.ndarray) and image.dtype is _GREY and image.ndim == 2
+    return is_grey and 0 < cast("NDArray[Any]", image).size < BATCH_PIXELS
+
+
+def _has_light_ink(sample: Iterable[NDArray[np.uint8]], *, is_mask: bool) -> bool:
+    """In a mask of bytes, 1 is ink unless the images show otherwise."""
+    dark, light, without_margin = count_votes(sample)
+    if is_mask:
+        if light == dark:
+            _warn("The masks do not show which value is the ink, so 1 is taken for it.")
+        return light >= dark
+    is_light = light >= max(_LEAST_VOTES, _VOTES_PER_DISSENT * dark)
+    if is_light and 2 * without_margin > light:
+        _warn("The images look like tight crops of light ink, and are read so.")
+    elif not is_light and _LEAST_VOTES * without_margin > dark + light:
+        _warn("Some images look like tight crops of light ink, but are read as dark ink.")
+    return is_light
+
+
+def _warn(assumption: str) -> None:
+    warnings.warn(f"{assumption} {_STATE_POLARITY}", InputWarning, stacklevel=2)

@@ -1,6 +1,7 @@
 """Exit codes, and errors as one line in place of a traceback."""
 
 import sys
+import warnings
 from collections.abc import Callable
 from enum import IntEnum
 from functools import wraps
@@ -35,7 +36,9 @@ def reporting_errors(command: Callable[Parameters, None]) -> Callable[Parameters
     @wraps(command)
     def run(*args: Parameters.args, **kwargs: Parameters.kwargs) -> None:
         try:
-            command(*args, **kwargs)
+            with warnings.catch_warnings():
+                warnings.showwarning = _show_warning
+                command(*args, **kwargs)
         except (typer.Exit, BrokenPipeError):
             raise
         except Exception as error:
@@ -43,6 +46,10 @@ def reporting_errors(command: Callable[Parameters, None]) -> Callable[Parameters
             raise
 
     return run
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
 
 
 def _report_if_expected(error: Exception) -> None:

@@ -129,7 +129,7 @@ def test_an_array_of_any_ordinary_type_gives_the_same_pixels(array):
 
 @pytest.mark.parametrize(
     "array",
-    [np.zeros(5), np.zeros((0, 5)), np.zeros((5, 5, 7)), GLYPH - 1.0, GLYPH * np.nan, "a.png"],
+    [np.zeros(5), np.zeros((0, 5)), np.zeros((5, 5, 7)), GLYPH - np.inf, GLYPH * np.nan, "a.png"],
 )
 def test_an_array_that_is_no_image_is_refused(array):
     with pytest.raises(InputError, match="image"):

@@ -1,0 +1,94 @@
+"""Whether the glyphs of a set have dark or light ink, where one tight crop cannot tell.
+
+Each image of a sample votes, or abstains. A margin is paper. In a tight crop, the ink reaches all
+four sides in one piece, and so parts the paper into several.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+_SAMPLE = 48
+_ORDER = sorted(range(_SAMPLE), key=lambda index: f"{index:08b}"[::-1])
+# Votes for one shade that settle the matter, if the other has none.
+_UNANIMOUS = {False: 4, True: 12}
+_LEAST_SIDE = 5
+# A crop that is all ink, or all paper, has only noise to vote with.
+_LEAST_CONTRAST = 48
+# Larger images vote by their margin only, which takes no search.
+_MOST_PIXELS_TO_SEARCH = 256 * 256
+# No letter of a heavy face has this share of ink in its box and on its border, and yet a counter.
+_MOSTLY_PAPER, _LEAST_INK = 0.75, 0.03
+
+
+class Votes(NamedTuple):
+    dark: int
+    light: int
+    #: The votes for light ink from images that have no dark margin all round to show it.
+    light_without_margin: int
+
+
+def sample_of(images: Sequence[Any] | NDArray[Any]) -> list[Any]:
+    """Some images from all over a set, in an order whose start is spread over it too."""
+    size = min(len(images), _SAMPLE)
+    return [images[index * len(images) // size] for index in _ORDER if index < size]
+
+
+def count_votes(greys: Iterable[NDArray[np.uint8]]) -> Votes:
+    by_shade: Counter[bool] = Counter()
+    without_margin = 0
+    for grey in greys:
+        if (vote := _vote(grey)) is None:
+            continue
+        is_light, has_margin = vote
+        by_shade[is_light] += 1
+        without_margin += is_light and not has_margin
+        if by_shade[is_light] >= _UNANIMOUS[is_light] and not by_shade[not is_light]:
+            break
+    return Votes(by_shade[False], by_shade[True], without_margin)
+
+
+def _vote(grey: NDArray[np.uint8]) -> tuple[bool, bool] | None:
+    """Whether the ink is light, and whether a margin says so."""
+    darkest, lightest = int(grey.min()), int(grey.max())
+    is_mask = (darkest, lightest) == (0, 1)
+    if min(grey.shape) < _LEAST_SIDE or (lightest - darkest < _LEAST_CONTRAST and not is_mask):
+        return None
+    dark = grey <= (darkest + lightest) // 2
+    border = np.concatenate([dark[0], dark[-1], dark[1:-1, 0], dark[1:-1, -1]])
+    dark_border = np.count_nonzero(border) / len(border)
+    # Whatever holds most of the border is taken for the paper, and the image must bear that out.
+    is_light = bool(dark_border > 1 / 2)
+    paper_border = max(dark_border, 1 - dark_border)
+    if paper_border == 1:
+        return is_light, True
+    ink = ~dark if is_light else dark
+    ink_share = np.count_nonzero(ink) / ink.size
+    is_sparse = max(_LEAST_INK, 1 - paper_border) <= ink_share <= 1 - _MOSTLY_PAPER
+    if is_sparse or (ink.size <= _MOST_PIXELS_TO_SEARCH and _spans(ink)):
+        return is_light, False
+    return None
+
+
+def _spans(ink: NDArray[np.bool_]) -> bool:
+    """Whether one piece touches all four sides. A piece grows as the bits of one integer."""
+    height, width = ink.shape
+    pitch = width + 1  # A blank column keeps the rows apart.
+    framed = np.zeros((height, pitch), np.bool_)
+    framed[:, :width] = ink
+    bits = int.from_bytes(np.packbits(framed, bitorder="little").tobytes(), "little")
+    top = (1 << width) - 1
+    left = ((1 << pitch * height) - 1) // ((1 << pitch) - 1)
+    sides = (top, top << pitch * (height - 1), left, left << width - 1)
+    while seeds := bits & top:
+        piece, grown = 0, seeds & -seeds
+        while grown != piece:
+            piece = grown
+            grown = (piece | piece << 1 | piece >> 1 | piece << pitch | piece >> pitch) & bits
+        if all(piece & side for side in sides):
+            return True
+        bits ^= piece
+    return False

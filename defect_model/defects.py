@@ -2,13 +2,20 @@
 
 import math
 from functools import lru_cache
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 from pydantic.types import StrictBool
 
 from defect_model.distributions import Distribution, Normal, Spread, Uniform
-from defect_model.parameters import BAIRD, PARAMETERS, POINTS_PER_INCH, PRINTING, TANGENTS
+from defect_model.parameters import (
+    BAIRD,
+    PARAMETERS,
+    POINTS_PER_INCH,
+    PRINTING,
+    TANGENTS,
+    Parameter,
+)
 from defect_model.presets import PRESETS, PresetName
 from glyphsieve_io.limits import check_limit
 
@@ -18,20 +25,23 @@ _BY_NAME = {parameter.name: parameter for parameter in PARAMETERS}
 SMALLEST_EM_PIXELS = 2.0
 
 
-def _describe(schema: dict[str, Any]) -> None:
+def _describe(schema: dict[str, Any], model: type["Parameters"]) -> None:
     """Put each parameter's meaning, unit and limits in the JSON schema."""
     for name, field in schema["properties"].items():
-        if p := _BY_NAME.get(name):
+        if p := model.known.get(name):
             field["description"] = f"{p.description} ({p.unit}, {p.low:g} to {p.high:g})"
 
 
-class _Parameters(BaseModel):
+class Parameters(BaseModel):
+    """An object of a request whose fields are distributions, each within its limits."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, json_schema_extra=_describe)
+    known: ClassVar[dict[str, Parameter]] = _BY_NAME
 
     @field_validator("*")
     @classmethod
     def _within_limits(cls, value: Any, info: ValidationInfo) -> Any:
-        p = _BY_NAME.get(info.field_name or "")
+        p = cls.known.get(info.field_name or "")
         if p is None or value is None:
             return value
         if isinstance(value, Normal):
@@ -45,7 +55,7 @@ class _Parameters(BaseModel):
         return value
 
 
-class Tangents(_Parameters):
+class Tangents(Parameters):
     """The coefficient of each of Simard's tangents. One left out follows the preset."""
 
     x_shift: Distribution | None = None
@@ -57,7 +67,7 @@ class Tangents(_Parameters):
     thickness: Distribution | None = None
 
 
-class Defects(_Parameters):
+class Defects(Parameters):
     """How images are degraded. Each parameter is drawn once per image."""
 
     preset: PresetName = Field(

@@ -32,15 +32,36 @@ def _mix(state: np.uint64) -> np.uint64:
     return state ^ (state >> np.uint64(31))
 
 
+@kernel(inline=True)
+def hashed(key: np.uint64, number: int) -> np.uint64:
+    """64 random bits for each whole number, and other ones under another key."""
+    return _mix(key + np.uint64(number) * _GAMMA)
+
+
+@kernel(inline=True)
+def _fill(rows: NDArray[np.float64], row: int, state: np.uint64) -> None:
+    for column in range(rows.shape[1]):
+        bits = hashed(state, column + 1) >> np.uint64(64 - _MANTISSA_BITS)
+        rows[row, column] = (np.int64(bits) + 0.5) / (1 << _MANTISSA_BITS)
+
+
 @kernel
 def uniforms(key: np.uint64, start: int, count: int, columns: int) -> NDArray[np.float64]:
     """Rows `start` to `start + count` of the stream: numbers strictly between 0 and 1."""
     rows = np.empty((count, columns))
     for row in range(count):
-        state = _mix(key + np.uint64(start + row) * _GAMMA)
-        for column in range(columns):
-            bits = _mix(state + np.uint64(column + 1) * _GAMMA) >> np.uint64(64 - _MANTISSA_BITS)
-            rows[row, column] = (np.int64(bits) + 0.5) / (1 << _MANTISSA_BITS)
+        _fill(rows, row, hashed(key, start + row))
+    return rows
+
+
+@kernel
+def uniforms_at(
+    keys: NDArray[np.uint64], indices: NDArray[np.int64], columns: int
+) -> NDArray[np.float64]:
+    """One row from each of many streams, the same as `uniforms` gives."""
+    rows = np.empty((len(keys), columns))
+    for row in range(len(keys)):
+        _fill(rows, row, hashed(keys[row], indices[row]))
     return rows
 
 
@@ -51,5 +72,5 @@ def _normal_table() -> NDArray[np.float32]:
     return table
 
 
-# Per-pixel noise is read from windows of this table, which is far cheaper than drawing it.
+# Per-pixel noise is read from stretches of this table, which is far cheaper than drawing it.
 NORMAL_TABLE = _normal_table()

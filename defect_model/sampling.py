@@ -58,7 +58,7 @@ class Sampler:
         self._names = names
         self._quantiles = quantiles_of(tuple(spreads[parameter.name] for parameter in PARAMETERS))
         pixels_per_em = artworks[0].pixels_per_em
-        self._atlas = build_atlas(artworks, *_sigma_range(spreads, pixels_per_em))
+        self._atlas = build_atlas(artworks, *sigma_range(spreads, pixels_per_em))
         zoom = em_pixels(spreads)[1] / pixels_per_em
         area = max(art.coverage.size for art in artworks) * zoom**2
         #: How many images to ask for at a time.
@@ -91,7 +91,7 @@ class Source(Protocol):
     def open(self) -> Sampler: ...
 
 
-def _sigma_range(spreads: dict[str, Spread], pixels_per_em: float) -> tuple[float, float]:
+def sigma_range(spreads: dict[str, Spread], pixels_per_em: float) -> tuple[float, float]:
     """The least and the most blur that an image can ask for, in artwork pixels."""
     smallest, largest = em_pixels(spreads)
     blur, x, y, scale = (spreads[name] for name in ("blur", "x_scale", "y_scale", "scale"))

@@ -1,47 +1,27 @@
-"""Baird's scanner: place the artwork, jitter each sensor, blur, add noise and threshold.
-
-Six of Simard's tangents are the derivatives of affine maps, so they join the placement as those
-maps. The seventh, thickness, is stored in the atlas beside the blackness.
-"""
+"""Baird's scanner: place the artwork, jitter each sensor, blur, add noise and threshold."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from defect_model.atlas import Atlas
-from defect_model.parameters import POINTS_PER_INCH
+from defect_model.placement import Record, place
 from defect_model.randomness import NORMAL_TABLE
 from glyphsieve_io.bitmaps import Bitmaps, offsets_of
 from glyphsieve_io.kernels import kernel
 
-# Pixels scanned in one pass, each with its own windows of the noise table.
+# Pixels scanned in one pass, each with its own stretches of the noise table.
 SPAN = 2048
 # A pass is rounded up to this many pixels, so that no loop ends with a slow remainder. The surplus
 # falls on the next image, which overwrites it.
 LANES = 32
 # Jitter in x and in y, and two summed for the noise, which gives it 10^9 patterns and full tails.
-WINDOWS = 4
-# The uniform numbers that an image takes: its plate, then its windows.
-RANDOM_COLUMNS = 1 + WINDOWS
+STRETCHES = 4
+# The uniform numbers that an image takes: its plate, then its stretches.
+RANDOM_COLUMNS = 1 + STRETCHES
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
-# Where an image lies on the page, and the map from its pixels to the artwork's (u, v).
-FRAME = np.dtype(
-    [
-        ("plate", np.int64),
-        ("left", np.int64),  # from the undisturbed pen origin, in pixels, y downwards
-        ("top", np.int64),
-        ("width", np.int64),
-        ("height", np.int64),
-        ("em", np.float64),  # in pixels
-        *[(name, np.float64) for name in ("u", "u_by_x", "u_by_y", "v", "v_by_x", "v_by_y")],
-    ]
-)
-
-Record = Any  # one element of a structured array, read by field name
-Matrix = tuple[float, float, float, float]  # 2x2, row by row
 Floats = NDArray[np.float32]
 Pair = tuple[Floats, Floats]
 Axis = tuple[np.float32, np.float32, np.float32, np.float32]
@@ -60,8 +40,8 @@ def scan(
     atlas: Atlas, drawn: NDArray[np.void], random: NDArray[np.float64]
 ) -> tuple[Bitmaps, NDArray[np.void]]:
     """One image and its frame for each row of drawn parameters and of uniform numbers."""
-    frames = np.empty(len(drawn), FRAME)
-    _place_all(atlas.plates, drawn, random, frames)
+    chosen, spills = _choose(len(atlas.plates), drawn, random)
+    frames = place(atlas.plates, chosen, drawn, spills)
     heights, widths = frames["height"].copy(), frames["width"].copy()
     offsets = offsets_of(heights * widths)
     pixels = np.empty(offsets[-1] + LANES, np.uint8)
@@ -72,72 +52,20 @@ def scan(
 
 
 @kernel
-def _times(a: Matrix, b: Matrix) -> Matrix:
-    return (
-        a[0] * b[0] + a[1] * b[2],
-        a[0] * b[1] + a[1] * b[3],
-        a[2] * b[0] + a[3] * b[2],
-        a[2] * b[1] + a[3] * b[3],
-    )
+def _choose(
+    plates: int, drawn: NDArray[np.void], random: NDArray[np.float64]
+) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    """Each image's plate, and how many pixels beyond the artwork its ink can spill."""
+    chosen, spills = np.empty(len(drawn), np.int64), np.empty(len(drawn))
+    for index, p in enumerate(drawn):
+        chosen[index] = min(int(random[index, 0] * plates), plates - 1)
+        # Blur darkens paper to the threshold at most sqrt(-2 ln threshold) sigmas from the ink.
+        spills[index] = p["blur"] * math.sqrt(-2 * math.log(p["threshold"])) + 2 * p["jitter"]
+    return chosen, spills
 
 
 @kernel
-def _inverse(m: Matrix) -> Matrix:
-    scale = 1 / (m[0] * m[3] - m[1] * m[2])
-    return (m[3] * scale, -m[1] * scale, -m[2] * scale, m[0] * scale)
-
-
-@kernel
-def _place(plate: Record, p: Record, frame: Record) -> None:
-    """Find the frame that holds all of a glyph's ink, and the map back to its artwork."""
-    em = p.size * p.resolution / POINTS_PER_INCH
-    x_zoom, y_zoom = em * p.x_scale / plate.pixels_per_em, em * p.y_scale / plate.pixels_per_em
-    cos, sin = math.cos(math.radians(p.skew)), math.sin(math.radians(p.skew))
-    lean = math.tan(math.radians(p.slant))
-    printing = _times((cos, sin, -sin, cos), (x_zoom, -lean * y_zoom, 0.0, y_zoom))
-    # F + k (a Fx + b Fy) is, to first order, F read at (x + k a, y + k b).
-    tangents = (
-        1 + p.scale + p.axis,
-        p.diagonal + p.rotation,
-        p.diagonal - p.rotation,
-        1 + p.scale - p.axis,
-    )
-    onto = _times(printing, _inverse(tangents))
-    shift_u, shift_v = p.x_shift * plate.pixels_per_em, p.y_shift * plate.pixels_per_em
-    x = plate.centre_x * x_zoom + p.kerning - onto[0] * shift_u - onto[1] * shift_v
-    y = plate.centre_y * y_zoom - p.baseline * em - onto[2] * shift_u - onto[3] * shift_v
-
-    # Blur darkens paper to the threshold at most sqrt(-2 ln threshold) sigmas from the ink.
-    spill = p.blur * math.sqrt(-2 * math.log(p.threshold)) + 2 * p.jitter
-    swell = max(p.thickness, 0.0) * plate.pixels_per_em
-    half_u, half_v = plate.width / 2 + swell, plate.height / 2 + swell
-    half_x = abs(onto[0]) * half_u + abs(onto[1]) * half_v + spill
-    half_y = abs(onto[2]) * half_u + abs(onto[3]) * half_v + spill
-    frame.left, frame.top = math.floor(x - half_x), math.floor(y - half_y)
-    frame.width = math.floor(x + half_x) + 1 - frame.left
-    frame.height = math.floor(y + half_y) + 1 - frame.top
-    frame.em = em
-    frame.u_by_x, frame.u_by_y, frame.v_by_x, frame.v_by_y = _inverse(onto)
-    first_x, first_y = frame.left + 0.5 - x, frame.top + 0.5 - y
-    frame.u = frame.u_by_x * first_x + frame.u_by_y * first_y
-    frame.v = frame.v_by_x * first_x + frame.v_by_y * first_y
-
-
-@kernel
-def _place_all(
-    plates: NDArray[np.void],
-    drawn: NDArray[np.void],
-    random: NDArray[np.float64],
-    frames: NDArray[np.void],
-) -> None:
-    for index in range(len(drawn)):
-        plate = min(int(random[index, 0] * len(plates)), len(plates) - 1)
-        frames[index]["plate"] = plate
-        _place(plates[plate], drawn[index], frames[index])
-
-
-@kernel
-def _nearest_rung(rungs: NDArray[np.void], frame: Record, blur: float) -> Record:
+def nearest_rung(rungs: NDArray[np.void], frame: Record, blur: float) -> Record:
     sigma = blur * math.sqrt(abs(frame.u_by_x * frame.v_by_y - frame.u_by_y * frame.v_by_x))
     rung = 0
     for i in range(1, len(rungs)):
@@ -146,7 +74,7 @@ def _nearest_rung(rungs: NDArray[np.void], frame: Record, blur: float) -> Record
 
 
 @kernel(error_model="numpy")
-def _aim(frame: Record, rung: Record, jitter: float, first: int, errors: Pair, spots: Pair) -> None:
+def aim(frame: Record, rung: Record, jitter: float, first: int, errors: Pair, spots: Pair) -> None:
     """Where on the artwork each sensor looks, in texels from its centre."""
     per_texel = 1 / rung.texel
     first_row, first_column = divmod(first, frame.width)
@@ -165,15 +93,15 @@ def _aim(frame: Record, rung: Record, jitter: float, first: int, errors: Pair, s
 
 
 @kernel(error_model="numpy")
-def _axis(warp: float, side: float, edge: float, texels: int, texel: float) -> Axis:
-    """What `_warped` needs to know of one axis of the artwork and its rung, in texels."""
+def axis_of(warp: float, side: float, edge: float, texels: int, texel: float) -> Axis:
+    """What `warped` needs to know of one axis of the artwork and its rung, in texels."""
     per_texel = 1 / texel
     half_squared, bend = f32((side * per_texel / 2) ** 2), f32(4 * warp * texel / side)
     return half_squared, bend, f32(edge * per_texel), f32(texels - 1)
 
 
 @kernel(inline=True)
-def _warped(spot: np.float32, axis: Axis) -> np.float32:
+def warped(spot: np.float32, axis: Axis) -> np.float32:
     """A spot after the warp, measured from the rung's edge and kept inside the rung.
 
     A warp is a parabola over the artwork: the whole shift at its centre and none at its edges.
@@ -188,12 +116,12 @@ def _fetch(
     texels: NDArray[np.uint16], plate: Record, rung: Record, p: Record, count: int, work: Workspace
 ) -> None:
     """The texel under each spot. Only the second loop cannot be vectorised."""
-    across = _axis(-p.x_warp, plate.width, rung.left, rung.width, rung.texel)
-    down = _axis(p.y_warp, plate.height, rung.top, rung.height, rung.texel)
+    across = axis_of(-p.x_warp, plate.width, rung.left, rung.width, rung.texel)
+    down = axis_of(p.y_warp, plate.height, rung.top, rung.height, rung.texel)
     blurred, stride = texels[rung.start :], i32(rung.width)
     us, vs, targets, seen = work
     for i in range(count):
-        targets[i] = i32(_warped(vs[i], down)) * stride + i32(_warped(us[i], across))
+        targets[i] = i32(warped(vs[i], down)) * stride + i32(warped(us[i], across))
     for i in range(count):
         seen[i] = blurred[targets[i]]
 
@@ -216,7 +144,13 @@ def _sense(
 
 
 @kernel(inline=True)
-def _window(table: Floats, uniform: float, span: int) -> Floats:
+def in_lanes(count: int) -> int:
+    return (count + LANES - 1) // LANES * LANES
+
+
+@kernel(inline=True)
+def normals(table: Floats, uniform: float, span: int) -> Floats:
+    """At least SPAN normal numbers, for one span of an image."""
     # Later spans of a large image step round the table without ever returning to one place.
     turns = uniform + span * _GOLDEN_RATIO
     return table[int((turns - int(turns)) * (len(table) - SPAN)) :]
@@ -239,13 +173,13 @@ def _scan_all(
     for index in range(len(frames)):
         frame, p, r = frames[index], drawn[index], random[index]
         plate = plates[frame["plate"]]
-        rung = _nearest_rung(rungs[frame["plate"]], frame, p["blur"])
+        rung = nearest_rung(rungs[frame["plate"]], frame, p["blur"])
         outline_gain = p["thickness"] * plate["pixels_per_em"] * rung["outline_unit"]
         image, size = pixels[offsets[index] :], offsets[index + 1] - offsets[index]
         for span, first in enumerate(range(0, size, SPAN)):
-            count = min(SPAN, (size - first + LANES - 1) // LANES * LANES)
-            errors = (_window(table, r[1], span), _window(table, r[2], span))
-            noises = (_window(table, r[3], span), _window(table, r[4], span))
-            _aim(frame, rung, p["jitter"], first, errors, (us[:count], vs[:count]))
+            count = in_lanes(min(SPAN, size - first))
+            errors = (normals(table, r[1], span), normals(table, r[2], span))
+            noises = (normals(table, r[3], span), normals(table, r[4], span))
+            aim(frame, rung, p["jitter"], first, errors, (us[:count], vs[:count]))
             _fetch(texels, plate, rung, p, count, work)
             _sense(seen, p, outline_gain, noises, image[first : first + count])

@@ -10,11 +10,22 @@ from typing import TYPE_CHECKING
 from glyphsieve_io.lazy import lazy_names
 
 __version__ = "0.2.0"
-__all__ = ["Client", "InputError", "__version__", "audit", "build", "load", "merge"]
+__all__ = [
+    "Client",
+    "InputError",
+    "Samples",
+    "__version__",
+    "audit",
+    "build",
+    "degrade",
+    "load",
+    "merge",
+]
 
 if TYPE_CHECKING:
     from glyphsieve.building import build
     from glyphsieve.client import Client
+    from glyphsieve.samples import Samples, degrade
     from glyphsieve_io import InputError
     from preclassifier import audit, load, merge
 else:
@@ -23,8 +34,10 @@ else:
         {
             "Client": "glyphsieve.client",
             "InputError": "glyphsieve_io",
+            "Samples": "glyphsieve.samples",
             "audit": "preclassifier",
             "build": "glyphsieve.building",
+            "degrade": "glyphsieve.samples",
             "load": "preclassifier",
             "merge": "preclassifier",
         },

@@ -27,9 +27,18 @@ _WRITERS: dict[Format, Callable[[SampleStream, Create], None]] = {
 _SIGNS_OF_AN_EXPORT = (pngs.TABLE, pages.TABLE, arrays.FILE)
 
 
+def _writer(samples: SampleStream, format: Format) -> Callable[[SampleStream, Create], None]:
+    if format == "box" and not samples.look.is_plain:
+        raise InputError(
+            "The box format sets bilevel glyphs on pages at their own size. Leave out the shape, "
+            "grey and tones, or choose another format."
+        )
+    return _WRITERS[format]
+
+
 def write_folder(samples: SampleStream, directory: Path | str, format: Format = "png") -> None:
     """Write the samples into a folder, which is made if need be. No file is replaced."""
-    folder = Path(directory)
+    folder, write = Path(directory), _writer(samples, format)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name in _SIGNS_OF_AN_EXPORT:
@@ -37,7 +46,7 @@ def write_folder(samples: SampleStream, directory: Path | str, format: Format = 
                 raise InputError(
                     f"{folder} already holds a {name}. Choose another folder, or empty this one."
                 )
-        _WRITERS[format](samples, lambda name: (folder / name).open("xb"))
+        write(samples, lambda name: (folder / name).open("xb"))
     except OSError as error:
         raise InputError(
             f"Cannot write {error.filename or folder}: {error.strerror}. Choose another folder."
@@ -46,6 +55,7 @@ def write_folder(samples: SampleStream, directory: Path | str, format: Format = 
 
 def write_zip(samples: SampleStream, file: IO[bytes], format: Format = "png") -> None:
     """As `write_folder`, into an archive. The file need not be seekable, and is left open."""
+    write = _writer(samples, format)
     with zipfile.ZipFile(file, "w") as archive:
 
         def create(name: str) -> IO[bytes]:
@@ -54,4 +64,4 @@ def write_zip(samples: SampleStream, file: IO[bytes], format: Format = "png") ->
                 zip_entry(name, compress=not is_image), "w", force_zip64=not is_image
             )
 
-        _WRITERS[format](samples, create)
+        write(samples, create)

@@ -23,6 +23,10 @@ class Face:
         """HarfBuzz's view of `data`, in font units. It is only read, so threads may share it."""
         return hb.Font(hb.Face(self.data))
 
+    def __getstate__(self) -> dict[str, object]:
+        """HarfBuzz's objects cannot be pickled, and are made again."""
+        return {name: value for name, value in vars(self).items() if name != "font"}
+
     def covers(self, symbol: str) -> bool:
         """Whether the cmap has every character of the symbol, composed or decomposed."""
         glyphs = shape(self.font, unicodedata.normalize("NFC", symbol))

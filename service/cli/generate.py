@@ -1,10 +1,12 @@
 """glyphsieve generate"""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Option
 
+from glyphsieve_io import InputError
 from service.cli import options
 from service.cli.output import print_json, warn
 
@@ -20,6 +22,27 @@ def generate(
         int | None, Option(metavar="N", help="Images of each class. Default: 1.")
     ] = None,
     seed: options.Seed = None,
+    shape: Annotated[
+        str | None,
+        Option(metavar="HxW", help="One height and width for every image, such as 32x32."),
+    ] = None,
+    framing: Annotated[
+        Literal["ink", "line"] | None,
+        Option(
+            help="With --shape: ink, the default, enlarges each glyph to fill it, and line keeps "
+            "its size and height on a line of text."
+        ),
+    ] = None,
+    grey: Annotated[
+        bool, Option("--grey", help="Keep the sensor's grey levels, with no threshold.")
+    ] = False,
+    tones: Annotated[
+        str | None,
+        Option(
+            metavar="PRESET_OR_FILE",
+            help="Grey with these tones: plain, scan, photo, or a JSON file of a tones object.",
+        ),
+    ] = None,
     output_format: Annotated[
         Literal["png", "box", "npz"],
         Option(
@@ -34,13 +57,14 @@ def generate(
     \b
     Example:
       glyphsieve generate --font termes-regular --alphabet abc --count 100 --seed 1 --out glyphs
+      glyphsieve generate --alphabet-preset digits --shape 32x32 --grey --format npz --out grey
     """
     from defect_model.export import SampleStream, write_folder
     from glyphsieve.local import LocalLibrary
+    from glyphsieve.sample_request import SampleRequest
     from glyphsieve_io.validation import validate
     from preclassifier.building.classes import font_classes
     from service.cli import inputs
-    from service.sample_request import SampleRequest
 
     library = LocalLibrary()
     fields = inputs.given(
@@ -49,11 +73,15 @@ def generate(
         defects=inputs.defects_field(defects),
         count=count,
         seed=seed,
+        shape=None if shape is None else _sides(shape),
+        framing=framing,
+        grey=grey or None,
+        tones=inputs.defects_field(tones),
     )
     request = validate(SampleRequest, fields)
     resolved = font_classes(request, library.face, seed=request.seed)
     warn(resolved.warnings)
-    samples = SampleStream(resolved.sources, request.count)
+    samples = SampleStream(resolved.sources, request.count, request)
     write_folder(samples, out, output_format)
     warn(samples.warnings)
     counts = {"images": len(samples), "blank": samples.blank, "classes": len(samples.sources)}
@@ -61,3 +89,11 @@ def generate(
         print_json({"out": str(out), **counts, "warnings": resolved.warnings + samples.warnings})
     else:
         print(f"Wrote {counts['images']:,} images of {counts['classes']:,} classes to {out}")
+
+
+def _sides(text: str) -> list[int]:
+    """The height and the width. One number is a square."""
+    found = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:[xX×,*]\s*([0-9]{1,9})\s*)?", text)
+    if not found:
+        raise InputError(f"--shape is {text!r}. Give the height and the width, such as 32x32.")
+    return [int(found[1]), int(found[2] or found[1])]

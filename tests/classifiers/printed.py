@@ -29,8 +29,8 @@ def fresh(count=20, **which):
 
 
 @cache
-def tree():
-    return stages.build(sources(), Plan(leaves=48, target_error=0.02))
+def tree(rule="gated"):
+    return stages.build(sources(), Plan(leaves=48, target_error=0.02, rule=rule))
 
 
 @cache

@@ -59,15 +59,16 @@ def test_tied_confidences_are_passed_on_together():
     )
 
 
-def test_each_glyph_is_answered_by_the_stage_that_the_gate_picks(cascade):
+def test_each_glyph_is_answered_by_the_stage_that_the_threshold_picks(cascade):
     model, batch = cascade.model, Batch(printed.fresh(20, symbols="0123456789ae")[0])
-    for tree in (None, printed.tree()):
+    for tree in (None, printed.tree(), printed.tree("martingale")):
         fast, slow = (
             Classifier(stage, cascade.settings, cascade.classes).rank(batch, tree)
             for stage in (model.fast, model.slow)
         )
         sure = fast.confidence > model.acceptance.threshold
-        assert 0.3 < sure.mean() < 1
+        # The gate often leaves one symbol, and so nothing to be unsure of.
+        assert sure.mean() > 0.3 and (tree is printed.tree() or not sure.all())
         for found, quick, careful in zip(cascade.rank(batch, tree), fast, slow, strict=True):
             assert np.array_equal(found, np.where(sure, quick, careful))
 

@@ -1,7 +1,7 @@
 import pytest
 
 from preclassifier.building.stages import build
-from tests.preclassifier.helpers import PLAN, sources
+from tests.preclassifier.helpers import GATED, PLAN, sources
 
 
 @pytest.fixture(scope="session")
@@ -12,3 +12,8 @@ def letters():
 @pytest.fixture(scope="session")
 def tree(letters):
     return build(letters, PLAN)
+
+
+@pytest.fixture(scope="session")
+def gated(letters):
+    return build(letters, GATED)

@@ -3,6 +3,7 @@ from defect_model.fonts import bundled_face
 from preclassifier.plan import Plan
 
 PLAN = Plan(target_error=0.02, leaves=48, rule="baird-mallows")
+GATED = Plan(target_error=0.02, leaves=12)
 
 
 def sources(symbols, fonts=("termes-regular", "heros-regular"), seed=0, **defects):

@@ -1,7 +1,7 @@
 """Lookup as docs/tree-file.md states it, one glyph at a time: the plain twin of the kernels."""
 
 from fractions import Fraction
-from math import floor, isqrt
+from math import ceil, floor, isqrt
 
 import numpy as np
 from scipy import ndimage
@@ -80,12 +80,46 @@ def features(ink):
     return np.clip(row, 0, 255)
 
 
-def shortlist(structure, ink):
-    """The (font, symbol) pairs for a bilevel image, from the JSON form of a tree."""
+def _locate(structure, ink):
     sums = np.array(structure["projection_weights"]) @ features(clean(ink))
     point = np.clip(sums + structure["projection_biases"] >> 16, 0, 255)
     node = 0
     while (child := structure["node_children"][node]) >= 0:
         node = child + (point @ structure["node_normals"][node] > structure["node_limits"][node])
-    classes = [structure["classes"][number] for number in structure["leaves"][-1 - child]]
-    return tuple((each["font"], each["symbol"]) for each in classes)
+    return point, -1 - child
+
+
+def _named(structure, numbers):
+    return tuple(
+        (structure["classes"][n]["font"], structure["classes"][n]["symbol"]) for n in numbers
+    )
+
+
+def shortlist(structure, ink):
+    """The (font, symbol) pairs that a bilevel image's leaf holds, from the JSON form of a tree."""
+    return _named(structure, structure["leaves"][_locate(structure, ink)[1]])
+
+
+def gated_shortlist(structure, ink, widen=1):
+    """The pairs that pass the gate, the score of each symbol, and whether it is unfamiliar."""
+    point, leaf = _locate(structure, ink)
+
+    def distance(other):
+        return int(((point - other) ** 2).sum())
+
+    start, end = structure["anchor_offsets"][leaf : leaf + 2]
+    anchors = [structure["anchor_points"][each] for each in structure["anchor_members"][start:end]]
+    nearest = min(map(distance, anchors), default=64 * 255**2)
+    yardstick = min((nearest + 768) * ceil(256 * widen) // 256, 64 * 255**2)
+    passed = sorted(
+        (away, structure["centre_classes"][centre])
+        for centre in structure["leaf_centres"][leaf]
+        if 256 * (away := distance(structure["centre_points"][centre]))
+        <= structure["centre_reaches"][centre] * yardstick
+    )
+    scores = {}
+    for away, number in passed:
+        scores.setdefault(structure["classes"][number]["symbol"], away)
+    nearest = min([nearest, *scores.values()])
+    classes = _named(structure, dict.fromkeys(number for _, number in passed))
+    return classes, scores, nearest > structure["familiar_distance"][0]

@@ -15,7 +15,9 @@ def client_of(api, **options):
 def test_submit_wait_with_progress_and_fetch(api):
     seen = []
     with client_of(api) as client:
-        job = client.wait(client.submit(TINY_JOB | {"seed": 17}).id, seen.append)
+        job = client.wait(
+            client.submit(TINY_JOB | {"seed": 17, "rule": "martingale"}).id, seen.append
+        )
         tree = Tree.from_bytes(client.tree_file(job.tree_id))
         assert tree.summary() == client.tree(job.tree_id)
     assert seen[-1] == job and not any(each.finished for each in seen[:-1])

@@ -16,10 +16,15 @@ def test_an_estimate_is_near_the_samples_that_the_job_draws(api, tree_id):
 
 
 @pytest.mark.parametrize(
-    "harder", [{"target_error": 0.001}, {"simultaneous": True}, {"leaves": 1024}]
+    "rule, harder",
+    [
+        ("gated", {"target_error": 0.001}),
+        ("gated", {"simultaneous": True}),
+        ("baird-mallows", {"leaves": 1024}),
+    ],
 )
-def test_a_harder_request_needs_more_samples(api, harder):
-    assert estimate(api, **harder)["samples"] > estimate(api)["samples"]
+def test_a_harder_request_needs_more_samples(api, rule, harder):
+    assert estimate(api, rule=rule, **harder)["samples"] > estimate(api, rule=rule)["samples"]
 
 
 def test_an_estimate_checks_the_request_and_queues_nothing(idle_api):

@@ -1,7 +1,7 @@
 """The martingale, on a region that also prunes inside each leaf, by distance.
 
-A sample's ratio to a centre is its squared distance from it, over a yardstick that grows with
-the distance of the best match in its leaf. An odd glyph is far from every class, so its list grows
+A sample's ratio to a centre is its squared distance from it, over a yardstick that grows with the
+distance of the best match in its leaf. An odd glyph is far from every class, so its list grows
 where a hard wall would drop the truth. The stretch, the margin and the floor buy room for real
 scans, and the cap keeps lists short. The certificate rests on none of them.
 """
@@ -25,13 +25,16 @@ STRETCHES = (2, 3, 4)
 # Its reach starts at the second largest ratio times the margin, and a failure multiplies it by
 # the margin at most.
 MARGIN = 1.1
-FLOOR = round(1.8 * REACH_UNIT)
+FLOOR = round(1.7 * REACH_UNIT)
+# New pages stray from deformed copies of old ones further than the copies show. A symbol with
+# many styles is a common one, whose room mends the most misses, so each style adds this much.
+ROOM_PER_STYLE = 10
 # A thin face that breaks up would need a reach that puts it in nearly every list. So a sample
 # past the cap gets an extra centre, which holds few leaves and has a short reach.
 CAP = round(2.3 * REACH_UNIT)
 EXTRA_REACH = round(1.2 * REACH_UNIT)
 # The samples that a class needs, in those of a first run with no failure, measured at 1%.
-_RUNS = 1.9
+_RUNS = 1.3
 
 
 class Gated(Martingale):
@@ -52,7 +55,9 @@ class GrowingRegion:
         assert structure.anchors is not None
         self._structure, self._anchors = structure, structure.anchors
         self._styles, self._centres = len(centres), centres
-        self._reaches = np.full(len(centres), FLOOR, np.int64)
+        self._floor = FLOOR + ROOM_PER_STYLE * (len(centres) - 1)
+        self._cap = max(CAP, self._floor)
+        self._reaches = np.full(len(centres), self._floor, np.int64)
         self._holds = np.zeros((structure.leaf_count, len(centres)), np.bool_)
 
     @property
@@ -75,9 +80,10 @@ class GrowingRegion:
             self._holds[self._structure.nodes.route(moved.astype(np.uint8)), styles] = True
         for style in np.unique(styles).tolist():
             second_largest = np.sort(own[styles == style])[-2:][0]
-            self._reaches[style] = min(max(math.ceil(MARGIN * second_largest), FLOOR), CAP)
-        for index in np.flatnonzero((own > CAP) & (self._reaches[styles] == CAP)).tolist():
-            self.admit(samples, index)
+            self._reaches[style] = min(max(MARGIN * second_largest, self._floor), self._cap)
+        for index in np.flatnonzero(own > self._cap).tolist():
+            if self._reaches[styles[index]] == self._cap:
+                self.admit(samples, index)
 
     def outside(self, samples: Located) -> NDArray[np.bool_]:
         return self._outside(self._ratios(samples), samples.leaves)
@@ -87,13 +93,13 @@ class GrowingRegion:
         ratios, leaf = self._ratios(sample), sample.leaves[0]
         if not self._outside(ratios, sample.leaves)[0]:
             return False
-        of_styles, of_extras = np.split(ratios[0], [self._styles])
+        of_styles, of_extras = ratios[0, : self._styles], ratios[0, self._styles :]
         if self._styles:
             style = of_styles.argmin()
             self._holds[leaf, style] = True
             reach = self._reaches[style]
-            self._reaches[style] = max(reach, min(of_styles[style], int(MARGIN * reach), CAP))
-            if of_styles[style] <= CAP:
+            self._reaches[style] = max(reach, min(of_styles[style], int(MARGIN * reach), self._cap))
+            if of_styles[style] <= self._cap:
                 return True
         if of_extras.min(initial=EXTRA_REACH + 1) <= EXTRA_REACH:
             self._holds[leaf, self._styles + of_extras.argmin()] = True

@@ -9,6 +9,8 @@ from preclassifier.building.failure_curve import CurvePoint
 
 Status = Literal["queued", "running", "succeeded", "uncertified", "failed", "cancelled"]
 
+_SYMBOLS = "The symbols that a tree's job was understood to ask for, and has classes of."
+
 
 class Progress(BaseModel):
     """How far a job has come. Counts never fall, even when lost work is done again."""
@@ -52,6 +54,7 @@ class Job(BaseModel):
     uncertified_classes: list[JobClass] = Field(
         default=[], description="Classes whose sample budget ran out before they met the rule."
     )
+    symbols: list[str] = Field(default=[], description=_SYMBOLS)
     warnings: list[str] = []
     error: str | None = None
     waiting: str | None = Field(
@@ -78,6 +81,7 @@ class Estimate(BaseModel):
     seconds: float = Field(description="From start to end, if no other job shares the workers.")
     workers: int = Field(description="The workers that `seconds` counts on: at least one.")
     memory_bytes: int = Field(description="The peak of the largest process.")
+    symbols: list[str] = Field(default=[], description=_SYMBOLS)
     warnings: list[str] = Field(description="As the job would give them.")
 
 

@@ -41,7 +41,7 @@ class Alphabet:
 
 def parse_alphabet(spec: str | Sequence[str]) -> Alphabet:
     """The symbols of a string (its grapheme clusters) or of a list (its items, such as "fi")."""
-    given = _CLUSTER.findall(spec) if isinstance(spec, str) else spec
+    given = clusters(spec) if isinstance(spec, str) else spec
     symbols: dict[str, None] = {}
     inkless, repeated, replaced = [], [], []
     for item in given:
@@ -51,7 +51,7 @@ def parse_alphabet(spec: str | Sequence[str]) -> Alphabet:
         if _WITHOUT_INK.fullmatch(typed):
             inkless.append(typed)
             continue
-        if (visible := _without_idle_characters(typed)) != typed:
+        if (visible := without_idle_characters(typed)) != typed:
             inkless += [character for character in typed if character not in visible]
             typed = visible
         symbol = unicodedata.normalize("NFC", typed)
@@ -80,18 +80,28 @@ def preset_alphabet(name: str) -> Alphabet:
     return Alphabet(tuple(_PRESETS[name]()))
 
 
+def clusters(text: str) -> list[str]:
+    """What a reader takes for one character: a letter with its marks, or a blank."""
+    found: list[str] = _CLUSTER.findall(text)
+    return found
+
+
 def name_symbols(symbols: Sequence[str], most: int = _MAX_NAMED_SYMBOLS) -> str:
     """Symbols for a message, with their code points, since many look alike or like nothing."""
-    distinct = list(dict.fromkeys(symbols))
     names = [
         f"{symbol!r} ({' '.join(f'U+{ord(character):04X}' for character in symbol)})"
-        for symbol in distinct[:most]
+        for symbol in dict.fromkeys(symbols)
     ]
-    rest = len(distinct) - len(names)
-    return ", ".join(names) + (f" and {rest:,} more" if rest else "")
+    return some(names, most)
 
 
-def _without_idle_characters(typed: str) -> str:
+def some(names: Sequence[str], most: int, separator: str = ", ") -> str:
+    """The first few for a message, and how many more there are."""
+    rest = len(names) - most
+    return separator.join(names[:most]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def without_idle_characters(typed: str) -> str:
     """Pasted text carries these along, and each would make a second class of one shape."""
     visible: str = _IDLE.sub("", typed)
     return visible.strip(_LAYOUT if _JOINABLE.search(visible) else _LAYOUT + _JOINERS)

@@ -1,11 +1,13 @@
 """From a font file of any packaging to its plain, static faces."""
 
+import codecs
 import hashlib
 import io
 import re
 import struct
 import unicodedata
 from collections.abc import Iterator
+from itertools import islice
 
 import uharfbuzz as hb
 from fontTools.ttLib import TTFont
@@ -24,9 +26,24 @@ _SIGNATURES = (b"\0\1\0\0", b"OTTO", b"true", _COLLECTION, *_WEB_FONTS)
 _OTHER_FILES = {
     b"%!": "a PostScript Type 1 font",
     b"\x80\x01": "a PostScript Type 1 font",
+    b"STARTFONT": "a bitmap font (BDF), without outlines",
+    b"\x01fcp": "a bitmap font (PCF), without outlines",
+    b"\x36\x04": "a bitmap font (PSF), without outlines",
+    b"\x72\xb5\x4a\x86": "a bitmap font (PSF), without outlines",
+    b"PILfont": "a bitmap font (Pillow's), without outlines",
+    b"info face": "a bitmap font (BMFont), without outlines",
+    b"BMF": "a bitmap font (BMFont), without outlines",
+    b"MZ": "a Windows bitmap font (FON) or a program",
+    b"\x1f\x8b": "compressed with gzip, as bitmap fonts (.pcf.gz) often are",
+    b"\0\0\1\0": "a Mac resource file (.dfont)",
+    b"\0\5\x16\7": "a Mac's note about a file, and not the file itself",
+    b"SplineFontDB": "a FontForge source, from which a font must be generated",
+    b"StartFontMetrics": "a font's metrics (AFM), without its glyphs",
+    b"<": "not a font, but a web page or XML",
     b"PK": "a zip archive",
     b"version https://git-lfs": "a Git LFS pointer",
 }
+_EOT_SIGNATURE, _EOT_OFFSET = b"LP", 34
 _REQUIRED_TABLES = {"cmap", "head", "hhea", "hmtx", "maxp"}
 _PICTURE_TABLES = {
     "CBDT": "colour bitmap",
@@ -37,8 +54,9 @@ _PICTURE_TABLES = {
     "bdat": "bitmap",
 }
 _CURE = "Give a TrueType or OpenType outline font (.ttf, .otf, .ttc, .woff or .woff2)."
+_DAMAGED = "The font file is damaged or truncated", "Fetch or export it again."
 # Name ids, the preferred one first: the older ids split a large family into groups of four.
-_FAMILY_NAMES, _STYLE_NAMES = (16, 1), (17, 2)
+FAMILY_NAMES, STYLE_NAMES = (16, 1), (17, 2)
 _MAX_NAME_LENGTH = 100
 _MAX_SLUG_LENGTH = 48
 _HASH_DIGITS = 12
@@ -52,7 +70,7 @@ def read_faces(data: bytes) -> list[Face]:
     check_signature(data)
     faces: dict[str, Face] = {}
     size = 0
-    with blaming_input("The font file is damaged or truncated", "Fetch or export it again."):
+    with blaming_input(*_DAMAGED):
         for member in _members(data):
             for face in _static_faces(member):
                 size += len(face.data)
@@ -67,9 +85,21 @@ def read_faces(data: bytes) -> list[Face]:
 def check_signature(data: bytes) -> None:
     """Refuse another kind of file by its first bytes, without parsing it."""
     if not data.startswith(_SIGNATURES):
-        kinds = (kind for start, kind in _OTHER_FILES.items() if data.startswith(start))
-        kind = next(kinds, "not a font" if data else "empty")
-        raise InputError(f"The file is {kind}. {_CURE}")
+        raise InputError(f"The file is {_other_kind(data)}. {_CURE}")
+
+
+def member_of(data: bytes, number: int) -> bytes:
+    """One font of a collection as a file of its own, whose faces keep their ids."""
+    with blaming_input(*_DAMAGED):
+        return next(islice(_members(data), number, None))
+
+
+def _other_kind(data: bytes) -> str:
+    if data.startswith(_EOT_SIGNATURE, _EOT_OFFSET):
+        return "an Embedded OpenType font (.eot)"
+    start = data.removeprefix(codecs.BOM_UTF8).lstrip()
+    kinds = (kind for signature, kind in _OTHER_FILES.items() if start.startswith(signature))
+    return next(kinds, "not a font" if data else "empty")
 
 
 def _members(data: bytes) -> Iterator[bytes]:
@@ -84,7 +114,8 @@ def _members(data: bytes) -> Iterator[bytes]:
         reader = TTFont(io.BytesIO(data), fontNumber=number, lazy=True).reader
         tags = sorted(set(reader.keys()) - {"DSIG"})  # A signature does not survive repacking.
         if missing := _REQUIRED_TABLES.difference(tags):
-            raise InputError(f"The font has no {', '.join(sorted(missing))} table. {_CURE}")
+            kind = "bitmap font" if {"EBDT", "bdat"}.intersection(tags) else "font"
+            raise InputError(f"The {kind} has no {', '.join(sorted(missing))} table. {_CURE}")
         file = io.BytesIO()
         writer = SFNTWriter(file, len(tags), reader.sfntVersion)
         for tag in tags:
@@ -96,13 +127,13 @@ def _members(data: bytes) -> Iterator[bytes]:
 
 def _static_faces(data: bytes) -> Iterator[Face]:
     source = hb.Face(data)
-    family = _name(source, _FAMILY_NAMES) or "Unnamed"
-    style = _name(source, _STYLE_NAMES) or "Regular"
+    family = name_of(source, FAMILY_NAMES) or "Unnamed"
+    style = name_of(source, STYLE_NAMES) or "Regular"
     if not source.axis_infos:
         yield _identified(family, style, data)
         return
     instances = [
-        (_name(source, (instance.subfamily_name_id,)) or style, list(instance.design_coords))
+        (name_of(source, (instance.subfamily_name_id,)) or style, list(instance.design_coords))
         for instance in source.named_instances
     ]
     # A font need not list its default among its named instances.
@@ -121,7 +152,7 @@ def _instantiate(source: hb.Face, location: list[float]) -> bytes:
     return bytes(hb.subset(source, request).blob.data)
 
 
-def _name(source: hb.Face, ids: tuple[int, ...]) -> str:
+def name_of(source: hb.Face, ids: tuple[int, ...]) -> str:
     """The first of these names that the font has, in English if it can, as one printable line."""
     entries = [entry for id in ids for entry in source.list_names() if entry.name_id == id]
     if not entries:

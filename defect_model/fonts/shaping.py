@@ -22,6 +22,8 @@ _VARIATION_SEQUENCE = regex.compile(r"(.)([\ufe00-\ufe0d\U000e0100-\U000e01ef])"
 _EMOJI_SEQUENCE = regex.compile(
     r"\p{Regional_Indicator}{2}|\p{Extended_Pictographic}\ufe0f?(\u200d|\p{Emoji_Modifier})"
 )
+# A joiner on a side where its letter does join, which asks for another form of the letter.
+_JOINED = regex.compile(r"^\u200d[\p{Joining_Type=D}\p{Joining_Type=R}]|\p{Joining_Type=D}\u200d$")
 
 
 class PlacedGlyph(NamedTuple):
@@ -66,6 +68,8 @@ def shaping_fault(font: hb.Font, symbol: str, glyphs: list[PlacedGlyph]) -> str 
     directions = set(map(unicodedata.bidirectional, symbol))
     if directions & {"R", "AL"} and directions & {"L", "EN", "AN"}:
         return "mixed writing directions"
+    if _JOINED.search(symbol) and _ignores_joiners(font, symbol, glyphs):
+        return "no joining forms"
     if len(glyphs) == 1:
         return None
     if _EMOJI_SEQUENCE.match(symbol):
@@ -94,6 +98,13 @@ def _has_rules(face: hb.Face, script: str) -> bool:
     """Whether the font has OpenType substitutions for the script, or Apple's equivalent."""
     scripts = map(hb.ot_tag_to_script, face.get_table_script_tags("GSUB"))
     return script in scripts or "morx" in face.table_tags
+
+
+def _ignores_joiners(font: hb.Font, symbol: str, glyphs: list[PlacedGlyph]) -> bool:
+    """With rules for the script, a font may still mean two forms to be one glyph."""
+    unjoined = shape(font, symbol.strip("\u200d"))
+    is_same = [glyph.id for glyph in glyphs] == [glyph.id for glyph in unjoined]
+    return is_same and not _has_rules(font.face, _buffer(symbol).script or "")
 
 
 def _has_stray_mark(font: hb.Font, glyphs: list[PlacedGlyph]) -> bool:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 # Gives the request's fields, once it is known who takes the user's files.
 Fields = Callable[["Intake"], dict[str, Any]]
+Announce = Callable[["Job"], None]
 Built = tuple["Job", "TreeSummary", bytes]
 
 
@@ -104,9 +105,14 @@ def build(
     def fields(intake: "Intake") -> dict[str, Any]:
         return inputs.with_ids(intake, job_file, from_file, given)
 
-    job, tree, data = (
-        _in_service(fields, settings.url) if settings.url else _here(fields, settings.workers)
-    )
+    def announce(job: "Job") -> None:
+        if not as_json:
+            inputs.show_symbols(job.symbols)
+
+    if settings.url:
+        job, tree, data = _in_service(fields, announce, settings.url)
+    else:
+        job, tree, data = _here(fields, announce, settings.workers)
     replace_file(out, data)
     if as_json:
         job_json, tree_json = job.model_dump(mode="json"), tree.model_dump(mode="json")
@@ -118,7 +124,7 @@ def build(
         raise typer.Exit(ExitCode.FELL_SHORT)
 
 
-def _here(fields: Fields, threads: int | None) -> Built:
+def _here(fields: Fields, announce: Announce, threads: int | None) -> Built:
     from glyphsieve.building import LocalJob
     from glyphsieve.local import LocalLibrary
     from glyphsieve.progress import showing_progress
@@ -127,6 +133,7 @@ def _here(fields: Fields, threads: int | None) -> Built:
 
     library = LocalLibrary()
     job = LocalJob(validate(JobRequest, fields(library)), library)
+    announce(job.state)
     warn(told := list(job.state.warnings))
     with showing_progress() as show:
         tree = job.run(threads, show)
@@ -134,12 +141,13 @@ def _here(fields: Fields, threads: int | None) -> Built:
     return job.state, tree.summary(), tree.to_bytes()
 
 
-def _in_service(fields: Fields, url: str) -> Built:
+def _in_service(fields: Fields, announce: Announce, url: str) -> Built:
     from glyphsieve.client import Client
     from service.cli.remote import Uploads, follow
 
     with Client(url) as client:
-        job = follow(client, client.submit(fields(Uploads(client))))
+        announce(job := client.submit(fields(Uploads(client))))
+        job = follow(client, job)
         if job.tree_id is None:
             fail(f"Job {job.id} {job.status}: {job.error or 'it left no tree.'}", ExitCode.FAILED)
         return job, client.tree(job.tree_id), client.tree_file(job.tree_id)

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from service.cli import datasets, options
-from service.cli.output import print_json
+from service.cli.output import print_json, warn
 
 
 def calibrate(
@@ -31,6 +31,7 @@ def calibrate(
 
     library = LocalLibrary()
     faces = [library.face(each) for each in library.font_ids(fonts or ["classic20"])]
+    warn(library.warnings)
     dataset = datasets.read_data(data, polarity, encoding)
     result = calibration.calibrate(dataset, faces, resolution=resolution)
     if as_json:

@@ -80,13 +80,18 @@ def generate(
     )
     request = validate(SampleRequest, fields)
     resolved = font_classes(request, library.face, seed=request.seed)
-    warn(resolved.warnings)
+    symbols = list(dict.fromkeys(source.symbol for source in resolved.sources))
+    if not as_json:
+        inputs.show_symbols(symbols)
+    warn(warnings := library.warnings + resolved.warnings)
     samples = SampleStream(resolved.sources, request.count, request)
     write_folder(samples, out, output_format)
     warn(samples.warnings)
     counts = {"images": len(samples), "blank": samples.blank, "classes": len(samples.sources)}
     if as_json:
-        print_json({"out": str(out), **counts, "warnings": resolved.warnings + samples.warnings})
+        print_json(
+            {"out": str(out), **counts, "symbols": symbols, "warnings": warnings + samples.warnings}
+        )
     else:
         print(f"Wrote {counts['images']:,} images of {counts['classes']:,} classes to {out}")
 

@@ -1,19 +1,23 @@
 """From options and the user's files to the fields of a request."""
 
 import os
-from collections.abc import Iterable
+import sys
+import unicodedata
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from glyphsieve_io import InputError
 from glyphsieve_io.files import read_file
 from glyphsieve_io.images import IMAGE_SUFFIXES
-from glyphsieve_io.text import decode_text
 from glyphsieve_io.validation import parse_json_object
 from service.cli.output import warn
 
 if TYPE_CHECKING:
     from glyphsieve.local import Intake
+
+# All of the default alphabet, in a few lines.
+_SYMBOLS_SHOWN = 200
 
 
 def image_paths(paths: Iterable[Path]) -> list[str]:
@@ -47,14 +51,28 @@ def given(**fields: Any) -> dict[str, Any]:
 
 def alphabet_field(
     text: str | None, file: Path | None, preset: str | None
-) -> str | dict[str, str] | None:
+) -> str | list[str] | dict[str, str] | None:
+    from defect_model.fonts.alphabet_files import read_alphabet
+
     if len(given(text=text, file=file, preset=preset)) > 1:
         raise InputError("Give only one of --alphabet, --alphabet-file and --alphabet-preset.")
     if file is not None:
-        return decode_text(read_file(file), str(file))
+        reading = read_alphabet(read_file(file), str(file))
+        warn(reading.warnings)
+        return reading.alphabet
     if text is not None and any("\ud800" <= character <= "\udfff" for character in text):
         raise InputError("--alphabet is not valid UTF-8. Use a UTF-8 terminal or --alphabet-file.")
     return text if preset is None else {"preset": preset}
+
+
+def show_symbols(symbols: Sequence[str]) -> None:
+    """What the alphabet was taken for, before the work begins."""
+    from defect_model.fonts.alphabets import some
+
+    # A lone mark would sit on the space before it.
+    shown = [f"◌{s}" if unicodedata.category(s[0]).startswith("M") else s for s in symbols]
+    if shown:
+        print(f"Symbols ({len(shown):,}): {some(shown, _SYMBOLS_SHOWN, ' ')}", file=sys.stderr)
 
 
 def defects_field(preset_or_file: str | None) -> dict[str, Any] | None:

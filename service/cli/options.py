@@ -14,16 +14,26 @@ Fonts = Annotated[
     list[str] | None,
     Option(
         "--font",
-        metavar="ID_OR_FILE",
-        help="A font id, a font file (all its faces) or classic20, the default. Repeat for more.",
+        metavar="FONT",
+        help="Use a bundled font's id, a font file, a folder of them, an installed font's name, or "
+        "the preset broad or classic20 (the default). Repeat it for more.",
     ),
 ]
-Alphabet = Annotated[str | None, Option(metavar="TEXT", help="The symbols, written together.")]
-AlphabetFile = Annotated[Path | None, Option(metavar="FILE", help="A text file of the symbols.")]
+Alphabet = Annotated[
+    str | None, Option(metavar="TEXT", help="Write out the symbols, without ranges or commas.")
+]
+AlphabetFile = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE",
+        help="Read the symbols from a file: in a row, one on each line, as JSON or a unicharset.",
+    ),
+]
 AlphabetPreset = Annotated[
     str | None,
     Option(
-        metavar="NAME", help="digits, ascii, european (the default), jis-level-1 or gb2312-level-1."
+        metavar="NAME",
+        help="Use digits, ascii, european (the default), jis-level-1 or gb2312-level-1.",
     ),
 ]
 Defects = Annotated[

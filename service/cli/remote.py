@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
+from http import HTTPStatus
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from defect_model.datasets import Dataset
 from glyphsieve.client import Client, ServiceError
-from glyphsieve.jobs import Job
+from glyphsieve.jobs import FontSummary, Job
 from glyphsieve.local import Intake
 from glyphsieve.progress import showing_progress
+from glyphsieve_io import InputError
 from preclassifier import Tree
 from service.cli.output import warn
 
@@ -27,8 +30,16 @@ class Uploads(Intake):
         super().__init__()
         self._client = client
 
-    def add_font_file(self, path: Path) -> list[str]:
-        return [font.id for font in self._client.upload_font(path)]
+    def add_font(self, data: bytes, path: Path) -> list[FontSummary]:
+        """`data` may be one font of the collection at `path`."""
+        with TemporaryDirectory() as folder:
+            (copy := Path(folder, path.name)).write_bytes(data)
+            try:
+                return self._client.upload_font(copy)
+            except ServiceError as error:
+                if error.status != HTTPStatus.UNPROCESSABLE_ENTITY:
+                    raise
+                raise InputError(str(error)) from error
 
     def add_dataset(self, dataset: Dataset) -> str:
         return self._client.upload_dataset(dataset)

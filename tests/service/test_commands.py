@@ -20,6 +20,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 BAD_ARGUMENTS = {
     "serve": ["--port", "-1"],
     "worker": ["--redis-url", "nowhere"],
+    "fonts": ["gone.otf"],
     "generate": ["--font", "gone.otf", "--out", "out"],
 }
 

@@ -20,6 +20,7 @@ def read_job(record: Mapping[bytes, bytes], now: float) -> Job:
     return Job.model_validate(
         {name: fields.get(name) for name in _PLAIN_FIELDS}
         | {name: json.loads(fields.get(name, "null")) for name in _JSON_FIELDS}
+        | {"symbols": json.loads(fields.get("symbols", "[]"))}
         | json.loads(fields.get("result", "{}"))
         | {"progress": _progress(fields, now)}
     )

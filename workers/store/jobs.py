@@ -36,6 +36,7 @@ class JobDraft:
     uses: Sequence[str]  # `Shelf.reference`s, which cannot be deleted until the job ends
     classes_total: int
     warnings: Sequence[str]
+    symbols: Sequence[str] = ()
 
 
 class Jobs:
@@ -57,6 +58,7 @@ class Jobs:
             fields={
                 "kind": draft.kind,
                 "request": json.dumps(draft.request),
+                "symbols": json.dumps(draft.symbols, ensure_ascii=False),
                 "warnings": json.dumps(draft.warnings),
                 "count:classes_total": draft.classes_total,
             },

@@ -2,6 +2,7 @@
 
 from service import console
 from service.api.routes import (
+    alphabets,
     audits,
     calibration,
     classifiers,
@@ -22,6 +23,7 @@ ROUTERS = (
     lookup.router,
     cleanup.router,
     fonts.router,
+    alphabets.router,
     datasets.router,
     calibration.router,
     audits.router,

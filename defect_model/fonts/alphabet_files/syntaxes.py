@@ -1,0 +1,101 @@
+"""Alphabet files whose syntax says what they are, so that nothing need be assumed."""
+
+import ast
+import json
+import sys
+import unicodedata
+import warnings
+from typing import Any
+
+import regex
+
+from defect_model.fonts.alphabet_files.reading import (
+    HEADING,
+    Reading,
+    listed,
+)
+from defect_model.fonts.alphabets import preset_alphabet
+from glyphsieve_io import InputError
+
+_TESSERACT_ENTRY = regex.compile(r"NULL|Joined|\|.+\|\d+[|n]\d+")
+_WHITELIST = regex.compile(r"(?m)^tessedit_char_whitelist[ \t=]+(\S+)")
+_CODES = regex.compile(
+    r"(?i)(?:U\+|0x|\\u)([\da-f]{2,6})(?:(?:-|\.\.)(?:U\+|0x|\\u)?([\da-f]{2,6}))?"
+)
+
+
+def read_json(lines: list[str]) -> Reading | None:
+    """JSON, or the like of it that Python prints."""
+    text = "\n".join(lines)
+    if text[0] not in '[{("' or (text[0] == '"' and "\\u" not in text):
+        return None
+    for parse in (json.loads, ast.literal_eval):
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                return _in_document(parse(text))
+        except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError) as error:
+            if isinstance(error, InputError):
+                raise
+    return None
+
+
+def _in_document(value: Any) -> Reading | None:
+    if isinstance(value, dict):
+        return _in_object(value)
+    if isinstance(value, set):
+        value = sorted(value)
+    if not isinstance(value, list | tuple):
+        return Reading(value, "JSON") if isinstance(value, str) and len(value) > 1 else None
+    if len(value) > 1 and all(type(item) is int and 0 <= item <= 9 for item in value):
+        value = list(map(str, value))
+    is_text = value and all(isinstance(item, str) for item in value)
+    return listed(value, "a JSON list") if is_text else None
+
+
+def _in_object(fields: dict[Any, Any]) -> Reading | None:
+    """A job or a model's settings, or a map between symbols and their numbers."""
+    if list(fields) == ["preset"] and isinstance(fields["preset"], str):
+        return Reading(list(preset_alphabet(fields["preset"]).symbols), "JSON")
+    for name, value in fields.items():
+        if HEADING.fullmatch(str(name)) or name == "vocab":
+            return Reading(value, "JSON") if isinstance(value, str) else _in_document(value)
+    if all(isinstance(value, int | list) for value in fields.values()):
+        return _in_document([str(name) for name in fields])
+    is_numbered = all(str(name).isdecimal() for name in fields)
+    return _in_document(list(fields.values())) if is_numbered else None
+
+
+def read_unicharset(lines: list[str]) -> Reading | None:
+    """Tesseract's: a count, then on each line a symbol and its properties, first a hex mask."""
+    count, *rows = (regex.split("[ \t]+", line) for line in lines)
+    if count[0] == "NULL":
+        count, rows = [str(len(lines))], [count, *rows]
+    is_counted = len(count) == 1 and regex.fullmatch(r"[0-9]{1,9}", count[0])
+    if not is_counted or not rows or not all(len(row) > 1 for row in rows):
+        return None
+    if not all(regex.fullmatch("[0-9a-f]{1,2}", row[1]) for row in rows):
+        return None
+    symbols = [row[0] for row in rows if not _TESSERACT_ENTRY.fullmatch(row[0])]
+    cut = f"Its first line promises {count[0]} entries, and it has {len(rows)}. Is it whole?"
+    return listed(symbols, "a unicharset", *([cut] if int(count[0]) != len(rows) else []))
+
+
+def read_whitelist(lines: list[str]) -> Reading | None:
+    found = _WHITELIST.search("\n".join(lines))
+    return Reading(found[1], "a Tesseract configuration") if found else None
+
+
+def read_code_points(lines: list[str]) -> Reading | None:
+    """U+0041, 0x41 or U+0041-005A, as in a subsetter's list or a style sheet's unicode-range."""
+    words = regex.findall(r"[^\s,;]+", " ".join(line.partition("#")[0] for line in lines))
+    matches = [_CODES.fullmatch(word) for word in words]
+    if not matches or not all(matches):
+        return None
+    spans = sorted({(int(match[1], 16), int(match[2] or match[1], 16)) for match in matches})
+    if any(not first <= last <= sys.maxunicode for first, last in spans):
+        return None
+    codes: list[int] = []
+    for first, last in spans:
+        codes += range(max(first, codes[-1] + 1 if codes else 0), last + 1)
+    assigned = [chr(code) for code in codes if unicodedata.category(chr(code)) not in ("Cn", "Cs")]
+    return Reading(assigned, "a list of code points")

@@ -16,10 +16,11 @@ from glyphsieve_io import InputError
 from glyphsieve_io.cores import core_count
 from glyphsieve_io.validation import validate
 from preclassifier.building import stages
-from preclassifier.building.classes import job_classes
 from preclassifier.building.failure_curve import failure_curve
+from preclassifier.building.inheriting import resolve
 from preclassifier.building.library import Library
 from preclassifier.building.request import JobRequest
+from preclassifier.tree.certificate import blank_warnings
 from preclassifier.tree.tree import Tree
 
 _REPORT_SECONDS = 0.2
@@ -69,7 +70,7 @@ class LocalJob:
     """A checked request, and its state as a service would report it."""
 
     def __init__(self, request: JobRequest, library: Library) -> None:
-        self._request, self._classes = request, job_classes(request, library)
+        self._request, self._classes = resolve(request, library)
         self._base = None if request.base_tree is None else library.tree(request.base_tree)
         self._counts: Counter[str] = Counter()
         self._lock = threading.Lock()
@@ -104,6 +105,7 @@ class LocalJob:
             advance=advance,
         )
         self._note("done", 1.0)
+        self.state.warnings = [*self.state.warnings, *blank_warnings(tree.populations)]
         self.state.status = "succeeded" if tree.certified else "uncertified"
         self.state.tree_id, self.state.finished_at = tree.id, datetime.now(UTC)
         self.state.uncertified_classes = [

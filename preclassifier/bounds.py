@@ -2,31 +2,35 @@
 
 from collections.abc import Callable
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import bdtr, betainc, betaincc
 
 # A search ends when its two ends agree to this share.
 _PRECISION = 1e-13
+# An audit bounds each of thousands of symbols, and most of them have the same small counts.
+_REMEMBERED = 1024
 _DECIMALS, _SIGNIFICANT_DIGITS = 2, 2
 
 
+@lru_cache(_REMEMBERED)
 def upper_bound(misses: float, samples: float, confidence: float) -> float:
     """The error is at most this, with one-sided `confidence`. Counts need not be whole."""
     if misses >= samples:
         return 1.0
     # SciPy's inverse of this function is far out at some arguments, such as 999 misses.
-    return crossing(lambda p: betaincc(misses + 1, samples - misses, p) <= 1 - confidence)[1]
+    return _crossing(lambda p: betaincc(misses + 1, samples - misses, p) <= 1 - confidence)[1]
 
 
 def lower_bound(misses: float, samples: float, confidence: float) -> float:
     """The error is at least this, with one-sided `confidence`."""
     if misses <= 0:
         return 0.0
-    return crossing(lambda p: betainc(misses, samples - misses + 1, p) > 1 - confidence)[0]
+    return _crossing(lambda p: betainc(misses, samples - misses + 1, p) > 1 - confidence)[0]
 
 
-def crossing(is_past: Callable[[float], bool]) -> tuple[float, float]:
+def _crossing(is_past: Callable[[float], bool]) -> tuple[float, float]:
     """Two shares, a hair apart, between which `is_past` turns true for good."""
     low, high = 0.0, 1.0
     while high - low > _PRECISION * max(high, _PRECISION):

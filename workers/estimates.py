@@ -2,8 +2,8 @@
 
 from glyphsieve.jobs import Estimate
 from glyphsieve_io.cores import core_count
-from preclassifier.building.classes import job_classes
 from preclassifier.building.forecast import forecast
+from preclassifier.building.inheriting import resolve
 from preclassifier.building.request import JobRequest
 from preclassifier.building.stages import expected_leaves
 from workers.store import Store
@@ -14,7 +14,7 @@ _FIXED_SECONDS = 1.0
 
 def estimate(store: Store, request: JobRequest) -> Estimate:
     """Check a request as `submit` does, and time a few of its samples. Nothing is queued."""
-    resolved = job_classes(request, store.library)
+    request, resolved = resolve(request, store.library)
     classes = len(resolved.sources)
     if request.base_tree is None:
         leaves = expected_leaves(request, classes)

@@ -1,7 +1,7 @@
 """Checking a request in full, and only then queueing it."""
 
 from glyphsieve.jobs import Job
-from preclassifier.building.classes import job_classes
+from preclassifier.building.inheriting import resolve
 from preclassifier.building.request import JobRequest
 from workers import tree_job
 from workers.store import Store
@@ -17,7 +17,7 @@ def submit(store: Store, request: JobRequest, *, idempotency_key: str | None = N
     fields = request.model_dump(mode="json", exclude_unset=True)
     if earlier := store.jobs.made_by(idempotency_key, fields):
         return earlier
-    resolved = job_classes(request, store.library)
+    request, resolved = resolve(request, store.library)
     classes = resolved.names
     uses = store.library.references(classes)
     if request.base_tree is not None:

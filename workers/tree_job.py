@@ -4,6 +4,7 @@ import contextlib
 import math
 import time
 from dataclasses import dataclass
+from typing import Any
 
 from pydantic import BaseModel
 
@@ -15,6 +16,7 @@ from preclassifier.growth.growing import grow
 from preclassifier.population.populating import populate
 from preclassifier.population.records import ClassPopulation
 from preclassifier.structure.structure import Structure
+from preclassifier.tree.certificate import blank_warnings
 from preclassifier.tree.file import pack_populations, unpack_populations
 from workers.engine.kind import Context, JobKind
 from workers.store.tasks import Continue, Publish
@@ -115,11 +117,10 @@ def _merge(context: Context) -> Publish:
         for report in tree.class_reports()
         if not report.certified
     ]
-    return Publish(
-        trees.item(tree),
-        "succeeded" if tree.certified else "uncertified",
-        {"tree_id": tree.id, "uncertified_classes": uncertified},
-    )
+    result: dict[str, Any] = {"tree_id": tree.id, "uncertified_classes": uncertified}
+    if blank := blank_warnings(tree.populations):
+        result["warnings"] = [*context.store.jobs.get(context.task.job_id).warnings, *blank]
+    return Publish(trees.item(tree), "succeeded" if tree.certified else "uncertified", result)
 
 
 def _preload(context: Context) -> None:

@@ -1,10 +1,17 @@
 """Which real glyphs are kept from a learner, so that they can judge it."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from defect_model.datasets.dataset import Dataset
 from defect_model.randomness import stream_key, uniforms
+
+#: Stands for the group of a glyph that says nothing of new groups.
+NO_GROUP = -1
+# Full stops and hyphens of different pages coincide by chance, but not this share of a page.
+_OLD_GROUP_SHARE = 0.25
 
 
 def hold_out(dataset: Dataset, share: float, seed: int) -> NDArray[np.bool_]:
@@ -41,3 +48,10 @@ def has_test_rows(dataset: Dataset) -> bool:
 def has_groups(dataset: Dataset) -> bool:
     """Whether there are several pages or writers. Glyphs of unknown origin count as one."""
     return bool(len(dataset) and (dataset.groups != dataset.groups[0]).any())
+
+
+def new_groups(groups: NDArray[Any], is_learned: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """A number for each glyph's group, or NO_GROUP if a learner has seen much of that group."""
+    numbers = np.unique(groups, return_inverse=True)[1]
+    is_old = np.bincount(numbers, is_learned) > _OLD_GROUP_SHARE * np.bincount(numbers)
+    return np.where(is_old[numbers], NO_GROUP, numbers).astype(np.int64)

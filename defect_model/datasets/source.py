@@ -11,8 +11,10 @@ from PIL import Image
 from defect_model.datasets.deformation import Deformation
 from defect_model.datasets.split import Split
 from defect_model.fonts import Artwork
+from defect_model.parameters import DRAWN
+from defect_model.placement import FRAME
 from defect_model.randomness import stream_key, uniforms
-from defect_model.sampling import GENERATOR_VERSION, Sampler
+from defect_model.sampling import BATCH_PIXELS, GENERATOR_VERSION, MAX_BATCH, Draw, Sampler
 from glyphsieve_io.bitmaps import Bitmaps
 
 KIND = "dataset"
@@ -47,29 +49,34 @@ class GlyphSource:
             "generator": GENERATOR_VERSION,
             "dataset": self.split.dataset.id,
             "deformation": self.deformation.resolved(self.split.scale),
+            "asked": self.deformation.model_dump(mode="json"),
             "holdout": self.split.share,
             "held_out_by": self.split.held_out_by,
             "unseen": self.split.unseen,
+            **self.split.marks,
         }
 
     def open(self) -> Sampler:
+        names = (self.split.seed, self.font, self.symbol)
+        if self.deformation.tangents is False and not self.deformation.rescan:
+            rows = self.split.building[self.symbol]
+            return _Untouched(self.split.bitmaps(rows), self.split.copies[rows], names)
         em = self.split.scale.em
         zoom = min(math.ceil(_ARTWORK_EM / em), _MOST_ZOOM)
         artworks, pixels = [], 0
-        for row in self._rows_by_turns().tolist():
-            coverage = _enlarged(self.split.dataset.image(row), self.split.bitmaps[row], zoom)
+        for row in self._rows_by_turns()[:, None]:
+            coverage = _enlarged(self.split.bitmaps(row)[0], zoom)
             height, width = coverage.shape
             artworks.append(Artwork(coverage, 0.0, -float(height), float(width), em * zoom))
             pixels += (height + _BORDER) * (width + _BORDER)
             if pixels > _MOST_ARTWORK_PIXELS:
                 break
-        names = (self.split.seed, self.font, self.symbol)
         return Sampler(artworks, self.deformation.spreads(self.split.scale), names)
 
-    def held_out(self) -> Bitmaps:
-        """The glyphs of this symbol that no sample is made from, untouched."""
-        rows = self.split.held_out.get(self.symbol, ())
-        return Bitmaps.of([self.split.bitmaps[row] for row in rows])
+    @property
+    def held_out(self) -> NDArray[np.intp]:
+        """The rows of this symbol that no sample is made from."""
+        return self.split.held_out.get(self.symbol, np.empty(0, np.intp))
 
     def _rows_by_turns(self) -> NDArray[np.intp]:
         """Shuffled, then one from each group in turn, so that a cut spares the small groups."""
@@ -82,16 +89,25 @@ class GlyphSource:
         return rows[np.argsort(turns, kind="stable")]
 
 
-def _enlarged(grey: NDArray[np.uint8], ink: NDArray[np.uint8], zoom: int) -> NDArray[np.uint8]:
-    """Coverage round the ink, stretched so that half coverage is where a lookup thresholds."""
-    coverage = ink * np.uint8(_INK)
-    if not ink.all():
-        darkest, lightest = int(grey.min()), int(grey.max())
-        coverage = ((lightest - grey.astype(np.int32)) * _INK // (lightest - darkest)).astype("u1")
+class _Untouched(Sampler):
+    """Draws rows of a dataset as they are. Even the mildest scanner would move some pixels."""
+
+    def __init__(self, glyphs: Bitmaps, copies: NDArray[np.int64], names: tuple[object, ...]):
+        self._glyphs, self._ends, self._names = glyphs, np.cumsum(copies), names
+        self.batch = max(1, min(MAX_BATCH, BATCH_PIXELS * len(glyphs) // len(glyphs.pixels)))
+
+    def draw(self, purpose: str, start: int, count: int) -> Draw:
+        random = uniforms(stream_key(purpose, *self._names), start, count, 1)[:, 0]
+        chosen = np.searchsorted(self._ends, random * self._ends[-1])
+        bitmaps = Bitmaps.of([self._glyphs[index] for index in chosen.tolist()])
+        return Draw(bitmaps, np.zeros(count, DRAWN), np.zeros(count, FRAME))
+
+
+def _enlarged(ink: NDArray[np.uint8], zoom: int) -> NDArray[np.uint8]:
+    """Artwork whose half coverage is the outline that a lookup sees."""
     rows, columns = np.flatnonzero(ink.any(1)), np.flatnonzero(ink.any(0))
-    framed = np.zeros((grey.shape[0] + 2, grey.shape[1] + 2), np.uint8)
-    framed[1:-1, 1:-1] = coverage
-    image = Image.fromarray(framed[rows[0] : rows[-1] + 3, columns[0] : columns[-1] + 3])
+    framed = np.pad(ink[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1], 1)
+    image = Image.fromarray(framed * np.uint8(_INK))
     return np.array(
         image.resize((image.width * zoom, image.height * zoom), Image.Resampling.BICUBIC)
     )

@@ -13,30 +13,32 @@ from numpy.typing import NDArray
 from PIL import Image
 from pydantic import ValidationError
 
-from defect_model.datasets import Dataset, hold_out, load_dataset
+from defect_model.datasets import Dataset, load_dataset
 from defect_model.datasets.sheets import glyph_sheet
 from glyphsieve_io import InputError
-from preclassifier.audits.outcomes import Outcomes, outcomes_of
+from preclassifier.audits.outcomes import outcomes_of
 from preclassifier.audits.report import (
     MOST_LISTED,
     AuditReport,
     AuditTerms,
     GroupTally,
     LabelCount,
-    LeftOut,
     Miss,
     SymbolTally,
-    statement_of,
 )
-from preclassifier.audits.verdicts import samples_needed, verdict_of
-from preclassifier.bounds import lower_bound, upper_bound
-from preclassifier.tree.held_out import DatasetUse, dataset_use
+from preclassifier.audits.selection import Selection, select
+from preclassifier.audits.statement import polarity_caveat, statement_of
+from preclassifier.audits.suspicions import suspicions
+from preclassifier.audits.verdicts import Needed, Question
+from preclassifier.tree.evidence import ALIGNED, Evidence
 from preclassifier.tree.tree import Tree
 
 Location = str | os.PathLike[str]
 Rows = NDArray[np.intp]
 
 _ID_DIGITS = 16
+# Errors that differ by less than this share of the target are not worth telling apart.
+_NEGLIGIBLE = 0.1
 _SHEET_SYMBOLS, _SHEET_MISSES = 60, 24
 
 
@@ -52,7 +54,7 @@ class DatasetAudit:
         """The misses as they were scanned, a row for each of the symbols that have the most."""
         labels = self.dataset.labels[self.missed_rows]
         rows = [
-            (f"{each.symbol}   {each.misses:,} of {each.samples:,}", labels == each.symbol)
+            (f"{each.symbol}   {each.rows_missed:,} of {each.rows:,}", labels == each.symbol)
             for each in self.report.symbols[:_SHEET_SYMBOLS]
             if each.misses
         ]
@@ -81,102 +83,100 @@ def audit(
         for warning in dataset.warnings:
             warnings.warn(warning, stacklevel=2)
     target = target_error or max(each.terms.target_error for each in tree.populations)
-    uses = {use for each in tree.populations if (use := dataset_use(each))}
-    is_known = np.isin(dataset.labels, [symbol for _, symbol in tree.contents.classes])
-    rows, outcomes, left_out = _route_what_counts(tree, dataset, is_known, uses)
-    is_missed = ~outcomes.is_listed
-    misses, samples, missed_rows = int(is_missed.sum()), len(rows), rows[is_missed]
-    verdict = verdict_of(misses, samples, target, confidence)
-    is_open = verdict == "too_few_samples"
-    outside = Counter(dataset.labels[~is_known].tolist()).most_common(MOST_LISTED)
+    question = Question(target, confidence, by_group=bool((dataset.groups != "").any()))
+    selection = select(tree, dataset)
+    evidence, rows = selection.evidence, selection.rows[selection.outcomes.is_read]
+    missed_rows = rows[evidence.missed]
+    outside = Counter(selection.outside_labels).most_common(MOST_LISTED)
     names = f"{tree.id} {dataset.id} {target!r} {confidence!r}"
     report = AuditReport(
-        **_tally(misses, samples, confidence),
-        **_shortlist_sizes(tree, outcomes),
+        **evidence.tally(confidence, by_group=question.by_group),
+        **_decision(question, selection),
+        **_shortlist_sizes(tree, selection),
         id=hashlib.sha256(names.encode()).hexdigest()[:_ID_DIGITS],
         tree_id=tree.id,
         dataset_id=dataset.id,
-        verdict=verdict,
+        suspicions=suspicions(tree, dataset, selection.rows, selection.outcomes),
         statement="",
-        target_error=target,
-        confidence=confidence,
-        lower_bound=lower_bound(misses, samples, confidence),
-        samples_needed=samples_needed(misses, samples, target, confidence) if is_open else None,
-        left_out=left_out,
+        auto_polarity_error=_auto_polarity_error(tree, dataset, selection, target),
+        left_out=selection.left_out,
         outside_labels=[LabelCount(symbol=symbol, count=count) for symbol, count in outside],
-        symbols=_symbol_tallies(dataset.labels[rows], is_missed, target, confidence),
-        groups=_group_tallies(dataset.groups[rows], is_missed, confidence),
-        missed=[
-            Miss(row=row, symbol=str(dataset.labels[row]), group=str(dataset.groups[row]))
-            for row in missed_rows[:MOST_LISTED].tolist()
+        symbols=[
+            SymbolTally(
+                symbol=symbol,
+                over_target=own.lower_bound(confidence) > target,
+                **own.tally(confidence),
+            )
+            for symbol, own in _by_name(dataset.labels[rows], evidence)
         ],
+        groups=[
+            GroupTally(group=group, **own.tally(confidence))
+            for group, own in _by_name(dataset.groups[rows], evidence)[:MOST_LISTED]
+            if group
+        ],
+        missed=[_miss(dataset, row) for row in missed_rows[:MOST_LISTED].tolist()],
     )
-    report.statement = statement_of(report, may_overlap=any(u.dataset != dataset.id for u in uses))
+    caveats = [*selection.caveats, *([ALIGNED] if dataset.aligned[rows].any() else [])]
+    if report.auto_polarity_error is not None:
+        caveats.append(polarity_caveat(report, int(dataset.inverted[rows].sum()), len(rows)))
+    report.statement = statement_of(report, caveats)
     return DatasetAudit(report, missed_rows, dataset)
 
 
-def _route_what_counts(
-    tree: Tree, dataset: Dataset, is_known: NDArray[np.bool_], uses: set[DatasetUse]
-) -> tuple[Rows, Outcomes, LeftOut]:
-    """The rows that count, their leaves, and why the others do not."""
-    is_new = is_known & ~dataset.repeats
-    is_fresh = is_new.copy()
-    for use in uses:
-        if use.dataset == dataset.id:
-            is_fresh &= hold_out(dataset, use.holdout, use.seed)
-    rows = np.flatnonzero(is_fresh)
-    outcomes = outcomes_of(tree, map(dataset.image, rows.tolist()), dataset.labels[rows])
-    is_read = outcomes.is_read
-    left_out = LeftOut(
-        outside_alphabet=int((~is_known).sum()),
-        repeats=int((is_known & ~is_new).sum()),
-        used_in_building=int((is_new & ~is_fresh).sum()),
-        unreadable=int((~is_read).sum()),
-    )
-    return rows[is_read], outcomes.take(is_read), left_out
+def _decision(question: Question, selection: Selection) -> dict[str, Any]:
+    evidence, confidence = selection.evidence, question.confidence
+    verdict = question.verdict(evidence)
+    needed = question.needed(evidence) if verdict == "too_few_samples" else Needed()
+    if verdict != "violated" and selection.left_out.unreadable > len(evidence.missed):
+        verdict, needed = "too_few_samples", Needed()
+    return {
+        "verdict": verdict,
+        "target_error": question.target,
+        "confidence": confidence,
+        "lower_bound": evidence.lower_bound(confidence),
+        "samples_needed": needed.samples,
+        "groups_needed": needed.groups,
+    }
 
 
-def _shortlist_sizes(tree: Tree, outcomes: Outcomes) -> dict[str, Any]:
+def _shortlist_sizes(tree: Tree, selection: Selection) -> dict[str, Any]:
+    outcomes = selection.outcomes.take(selection.outcomes.is_read)
     count = len(outcomes.classes)
     mean_classes = float(outcomes.classes.sum()) / max(count, 1)
     return {
+        "unfamiliar": int(outcomes.is_unfamiliar.sum()),
         "mean_symbols": float(outcomes.symbols.sum()) / max(count, 1),
         "mean_classes": mean_classes,
         "pruning_factor": len(tree.contents.classes) / max(mean_classes, 1.0) if count else 1.0,
     }
 
 
-def _tally(misses: int, samples: int, confidence: float) -> dict[str, Any]:
-    bound = upper_bound(misses, samples, confidence)
-    error = misses / max(samples, 1)
-    return {"samples": samples, "misses": misses, "error": error, "upper_bound": bound}
+def _auto_polarity_error(
+    tree: Tree, dataset: Dataset, selection: Selection, target: float
+) -> float | None:
+    """A reader settles polarity for a whole file, and a lookup may guess it image by image."""
+    evidence, rows = selection.evidence, selection.rows[selection.outcomes.is_read]
+    if not len(rows):
+        return None
+    as_saved = (
+        ~dataset.image(row) if dataset.inverted[row] else dataset.image(row)
+        for row in rows.tolist()
+    )
+    is_lost = ~outcomes_of(tree, as_saved, dataset.labels[rows], "auto").is_listed
+    own, auto = (float(np.average(x, weights=evidence.copies)) for x in (evidence.missed, is_lost))
+    return auto if abs(auto - own) > _NEGLIGIBLE * target else None
 
 
-def _counts(names: NDArray[np.str_], is_missed: NDArray[np.bool_]) -> list[tuple[str, int, int]]:
-    """The misses and samples of each name, most misses first."""
-    samples, misses = Counter(names.tolist()), Counter(names[is_missed].tolist())
-    order = sorted(samples, key=lambda name: (-misses[name], name))
-    return [(name, misses[name], samples[name]) for name in order]
+def _by_name(names: NDArray[np.str_], evidence: Evidence) -> list[tuple[str, Evidence]]:
+    """The evidence of each name, most misses first."""
+    order = np.argsort(names, kind="stable")
+    found, starts = np.unique(names[order], return_index=True)
+    pairs = zip(found.tolist(), map(evidence.take, np.split(order, starts)[1:]), strict=True)
+    return sorted(pairs, key=lambda pair: -int(pair[1].copies[pair[1].missed].sum()))
 
 
-def _symbol_tallies(
-    labels: NDArray[np.str_], is_missed: NDArray[np.bool_], target: float, confidence: float
-) -> list[SymbolTally]:
-    return [
-        SymbolTally(
-            symbol=symbol,
-            over_target=verdict_of(misses, samples, target, confidence) == "violated",
-            **_tally(misses, samples, confidence),
-        )
-        for symbol, misses, samples in _counts(labels, is_missed)
-    ]
-
-
-def _group_tallies(
-    groups: NDArray[np.str_], is_missed: NDArray[np.bool_], confidence: float
-) -> list[GroupTally]:
-    return [
-        GroupTally(group=group, **_tally(misses, samples, confidence))
-        for group, misses, samples in _counts(groups, is_missed)[:MOST_LISTED]
-        if group
-    ]
+def _miss(dataset: Dataset, row: int) -> Miss:
+    miss = Miss(row=row, symbol=str(dataset.labels[row]), group=str(dataset.groups[row]))
+    if place := dataset.place(row):
+        miss.file, miss.page, miss.box, miss.place = place.file, place.page, place.box, str(place)
+    return miss

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from glyphsieve_io.bitmaps import Polarity
-from preclassifier.glyphs.batches import bilevel_batches
+from glyphsieve_io.bitmaps import Polarity, binarize
+from preclassifier.glyphs.batches import grey_batches
 from preclassifier.tree.tree import Tree
 
 
@@ -30,20 +30,21 @@ def outcomes_of(
     labels: NDArray[np.str_],
     polarity: Polarity = "dark",
 ) -> Outcomes:
-    numbers: dict[str, int] = {}
-    symbol_of = np.array([numbers.setdefault(s, len(numbers)) for _, s in tree.contents.classes])
+    """With the polarity "auto", each image is judged as if it came alone."""
+    contents = tree.contents
+    numbers = {symbol: number for number, symbol in enumerate(contents.symbols)}
     wanted = np.array([numbers.get(label, -1) for label in labels.tolist()], np.intp)
     count = len(labels)
     found = Outcomes._make(np.zeros(count, kind) for kind in [np.bool_] * 3 + [np.intp] * 2)
     start = 0
-    for batch in bilevel_batches(images, polarity):
+    for greys in grey_batches(images):
+        batch = binarize(greys, polarity)
         sifted, rows = tree.sift(batch), slice(start, start + len(batch))
-        pairs = np.unique(sifted.owners * len(numbers) + symbol_of[sifted.members])
-        owners, symbols = np.divmod(pairs, len(numbers))
+        owners, symbols = sifted.owners, contents.symbol_numbers[sifted.members]
         found.is_read[rows] = sifted.leaves >= 0
         found.is_listed[rows][owners[symbols == wanted[rows][owners]]] = True
         found.is_unfamiliar[rows] = sifted.unfamiliar
-        found.symbols[rows] = np.bincount(owners, minlength=len(batch))
+        found.symbols[rows] = np.diff(sifted.by_symbol(contents).offsets)
         found.classes[rows] = np.diff(sifted.offsets)
         start = rows.stop
     return found

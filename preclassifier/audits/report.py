@@ -1,9 +1,10 @@
-"""The result of auditing a tree on real glyphs, in figures and in words."""
+"""The result of auditing a tree on real glyphs. Stored reports lack the fields with defaults."""
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from preclassifier.audits.verdicts import Verdict
 from preclassifier.plan import SMALLEST_TARGET, Real
+from preclassifier.tree.evidence import GroupedTally, Tally
 
 MOST_LISTED = 1000
 
@@ -19,13 +20,6 @@ class AuditTerms(BaseModel):
     confidence: Real = Field(
         default=0.95, ge=0.5, lt=1, description="Of each bound, and so of the verdict."
     )
-
-
-class Tally(BaseModel):
-    samples: int
-    misses: int = Field(description="Glyphs whose shortlist lacks their symbol.")
-    error: float
-    upper_bound: float = Field(description="Exact and one-sided (Clopper and Pearson).")
 
 
 class SymbolTally(Tally):
@@ -49,32 +43,54 @@ class Miss(BaseModel):
     row: int = Field(description="The glyph's place in the dataset, from 0.")
     symbol: str
     group: str
+    file: str | None = Field(default=None, description="The file that holds its pixels.")
+    page: int | None = Field(default=None, description="Counted from 0 within the file.")
+    box: tuple[int, int, int, int] | None = Field(
+        default=None, description="As the box file states it; else left, top, right and bottom."
+    )
+    place: str | None = Field(default=None, description="All that is known of where it lies.")
 
 
 class LeftOut(BaseModel):
-    """Glyphs that count neither way. Each is under the first heading that applies."""
+    """Rows that are not among `samples`. Each is under the first heading that applies."""
 
     outside_alphabet: int = Field(description="The tree has no class for the label.")
-    repeats: int = Field(description="The label and the very pixels of an earlier glyph.")
-    used_in_building: int = Field(description="The tree was built from this part of this dataset.")
+    repeats: int = Field(
+        description="The label and the very pixels of an earlier glyph. They count in `error` if "
+        "that glyph does, and add no confidence."
+    )
+    used_in_building: int = Field(description="The tree was built from these very pixels.")
     unreadable: int = Field(description="Blank, or not one glyph: a lookup gives an error.")
 
 
-class AuditReport(Tally):
+class AuditReport(GroupedTally):
     """A tree measured on real labelled glyphs."""
 
     id: str
     tree_id: str
     dataset_id: str
-    verdict: Verdict = Field(description="On the error over all the glyphs that count.")
-    statement: str = Field(description="The verdict and its grounds, in words.")
+    suspicions: list[str] = Field(
+        default=[], description="Signs that the files were misread. Settle these first."
+    )
+    verdict: Verdict = Field(
+        description="`holds` rests on `new_groups_upper_bound`, or without one on `upper_bound`. "
+        "`violated` rests on `lower_bound`."
+    )
+    statement: str = Field(description="Any suspicions, then the verdict's grounds, in words.")
     target_error: float
     confidence: float
-    lower_bound: float
+    lower_bound: float = Field(description="On more glyphs of these same pages or writers.")
     samples_needed: int | None = Field(
         description="With too few samples, about how many in all would decide at this error. "
         "Null if there is a verdict, or if the error is too near the target for any number to do."
     )
+    groups_needed: int | None = Field(default=None, description="The same, in pages or writers.")
+    auto_polarity_error: float | None = Field(
+        default=None,
+        description="The share of the rows that lose their symbol if the images go, as saved and "
+        "one at a time, to a lookup that is not told their polarity. Null if about `error`.",
+    )
+    unfamiliar: int = Field(default=0, description="Of `samples`, those that are like no class.")
     mean_symbols: float = Field(description="Distinct symbols in a shortlist.")
     mean_classes: float = Field(description="(font, symbol) classes in a shortlist.")
     pruning_factor: float = Field(description="The tree's classes over `mean_classes`.")
@@ -83,36 +99,3 @@ class AuditReport(Tally):
     symbols: list[SymbolTally] = Field(description="Every symbol, most misses first.")
     groups: list[GroupTally] = Field(description=f"The {MOST_LISTED:,} with the most misses.")
     missed: list[Miss] = Field(description=f"The first {MOST_LISTED:,}.")
-
-
-def statement_of(report: AuditReport, *, may_overlap: bool) -> str:
-    """`may_overlap` says that the tree was built from real glyphs of another dataset."""
-    sentences = [_finding(report)]
-    if report.left_out.unreadable:
-        sentences.append(
-            f"Another {report.left_out.unreadable:,} images are blank or not one glyph, and got "
-            "no shortlist."
-        )
-    if may_overlap:
-        sentences.append(
-            "The tree was built from another dataset: these figures are too good if the two share "
-            "pages or writers."
-        )
-    return " ".join(sentences)
-
-
-def _finding(report: AuditReport) -> str:
-    target = f"the target of {100 * report.target_error:.10g}%"
-    sure = f"With {100 * report.confidence:.10g}% confidence"
-    seen = (
-        f"{report.misses:,} of {report.samples:,} glyphs ({report.error:.2%}) got a shortlist "
-        f"without their symbol. {sure}, the error on glyphs like these is"
-    )
-    if report.verdict == "holds":
-        return f"{seen} at most {report.upper_bound:.2%}, within {target}."
-    if report.verdict == "violated":
-        return f"{seen} at least {report.lower_bound:.2%}, over {target}."
-    seen = f"{seen} at most {report.upper_bound:.2%}." if report.samples else "No glyph counts."
-    if report.samples_needed is None:
-        return f"{seen} The error is too near {target} to decide; audit against another target."
-    return f"{seen} To test {target}, about {report.samples_needed:,} glyphs are needed in all."

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from defect_model import FontSource, Sampler, Source
 from defect_model.datasets.source import GlyphSource
-from defect_model.fonts import draw_artwork
+from defect_model.fonts import BUNDLED_IDS, draw_artwork
 from glyphsieve_io.bitmaps import offsets_of
 from preclassifier.growth.samples import readable_features
 from preclassifier.growth.sizes import GROWTH_STREAM, growth_samples_per_style
@@ -20,6 +20,7 @@ from preclassifier.population.records import (
     ClassPopulation,
     Extent,
     LeafCounts,
+    RealGlyphs,
     Region,
     Terms,
 )
@@ -84,7 +85,7 @@ def populate(
             points = np.concatenate([points, batch.points[: wanted - len(points)]])
             outside = growing.outside(batch) if growing else ~np.isin(batch.leaves, leaves)
             misses += int(outside.sum())
-    held_out = _held_out(structure, source)
+    real, held_out = _real_glyphs(structure, source)
     held_out_hits = np.bincount(held_out.leaves)
     asked = plan.model_dump(include=set(Terms.model_fields))
     found = ClassPopulation(
@@ -98,6 +99,7 @@ def populate(
         _sparse(hits, leaves),
         _sparse(trial_hits, np.flatnonzero(trial_hits)),
         _sparse(held_out_hits, np.flatnonzero(held_out_hits)),
+        real,
     )
     if region is None:
         return found
@@ -108,6 +110,7 @@ def populate(
         trial_points=points,
         held_out_points=held_out.points,
         extent=_extent(source),
+        font_name=_font_name(source),
     )
 
 
@@ -147,11 +150,28 @@ def _whole(leaves: NDArray[np.intp], centres: Points) -> Region:
     return Region(centre, reach, offsets_of([len(leaves)]), leaves.astype(np.int32))
 
 
-def _held_out(structure: Structure, source: Source) -> Located:
+def _real_glyphs(structure: Structure, source: Source) -> tuple[RealGlyphs | None, Located]:
+    """The record of a dataset's class, and where its readable held-out glyphs lie."""
     if not isinstance(source, GlyphSource):
-        return Located(NO_POINTS, np.empty(0, np.int32))
-    located = structure.locate(source.held_out())
-    return located.take(located.leaves >= 0)
+        return None, Located(NO_POINTS, np.empty(0, np.int32))
+    split, held = source.split, source.held_out
+    built, blank = split.building[source.symbol], split.blank[source.symbol]
+    located = structure.locate(split.bitmaps(held))
+    real = RealGlyphs(
+        split.fingerprints[built],
+        np.array([split.copies[built].sum() + blank, blank], np.int64),
+        split.fingerprints[held],
+        located.leaves.astype(np.int32),
+        split.groups[held],
+        split.copies[held],
+    )
+    return real, located.take(located.leaves >= 0)
+
+
+def _font_name(source: Source) -> str | None:
+    if not isinstance(source, FontSource) or source.font in BUNDLED_IDS:
+        return None
+    return f"{source.face.family} {source.face.style}"
 
 
 def _extent(source: Source) -> Extent | None:

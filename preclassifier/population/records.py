@@ -67,6 +67,18 @@ class Extent(NamedTuple):
     advance: float
 
 
+class RealGlyphs(NamedTuple):
+    """The glyphs of a dataset's class, so that they can be recognised and weighed later."""
+
+    built_prints: NDArray[np.uint64]  # fingerprints
+    built_rows: NDArray[np.int64]  # two counts: the rows that were to build it; the blank ones
+    # One entry for each distinct held-out glyph.
+    held_prints: NDArray[np.uint64]
+    held_leaves: NDArray[np.int32]  # negative for an image with no single glyph
+    held_groups: NDArray[np.int64]
+    held_copies: NDArray[np.int64]
+
+
 @dataclass(frozen=True, eq=False)
 class ClassPopulation:
     font: str
@@ -79,9 +91,11 @@ class ClassPopulation:
     kept: LeafCounts
     trial: LeafCounts  # fresh samples that played no part in the above
     held_out: LeafCounts = NO_SAMPLES  # untouched real glyphs that played none either
+    real: RealGlyphs | None = None  # None for a font, and in files from before it was recorded
     # The rest are for a tree with a gate, where a leaf alone does not tell an image's list.
     region: Region | None = None
     trial_misses: int = 0  # the trial's samples outside the region
     trial_points: Points = field(default_factory=NO_POINTS.copy)  # its first few, to size lists
     held_out_points: Points = field(default_factory=NO_POINTS.copy)
     extent: Extent | None = None  # None for real glyphs
+    font_name: str | None = None  # of a font that is not bundled, whose id is only a hash

@@ -21,6 +21,7 @@ from preclassifier.population.records import (
 )
 from preclassifier.structure.anchors import AXES, are_offsets
 from preclassifier.structure.structure import damaged, typed_arrays
+from preclassifier.tree.real_arrays import decode_real, encode_real
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -50,6 +51,7 @@ class Header(BaseModel):
     terms: list[Terms]
     classes: list[_Record] = Field(min_length=1)
     warnings: list[str] = []
+    font_names: dict[str, str] = {}
 
 
 def encode(populations: Sequence[ClassPopulation]) -> tuple[dict[str, Any], Arrays]:
@@ -73,7 +75,10 @@ def encode(populations: Sequence[ClassPopulation]) -> tuple[dict[str, Any], Arra
             )
         arrays["trial_misses"] = np.array([each.trial_misses for each in populations], np.int64)
         arrays["extents"] = np.array([each.extent or _NO_EXTENT for each in populations], "f4")
-    return {"terms": [each.model_dump() for each in terms], "classes": records}, arrays
+    header: dict[str, Any] = {"terms": [each.model_dump() for each in terms], "classes": records}
+    if names := {each.font: each.font_name for each in populations if each.font_name}:
+        header["font_names"] = names
+    return header, arrays | encode_real([each.real for each in populations])
 
 
 def _encode_regions(regions: Sequence[Region]) -> Arrays:
@@ -117,6 +122,11 @@ def decode(
         columns["trial_misses"], columns["extent"] = _misses_and_extents(arrays, count)
     elif any(terms.rule == "gated" for terms in header.terms):
         raise damaged("its classes are gated, and it has no gate")
+    columns["font_name"] = [header.font_names.get(record.font) for record in header.classes]
+    columns["real"] = decode_real(arrays, count, leaf_count)
+    for real, points in zip(columns["real"], columns.get("held_out_points", ()), strict=False):
+        if real and len(points) != np.count_nonzero(real.held_leaves >= 0):
+            raise damaged("its held-out glyphs do not fit their points")
     return [
         ClassPopulation(
             **vars(record) | {"terms": header.terms[record.terms]},

@@ -1,5 +1,6 @@
 """What a tree says about itself: its certificate, its trial, and how hard it prunes."""
 
+import json
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -10,7 +11,7 @@ from pydantic import BaseModel, Field
 
 from preclassifier.bounds import upper_bound
 from preclassifier.population.records import ClassPopulation
-from preclassifier.tree.certificate import Certificate, certificate_of
+from preclassifier.tree.certificate import Certificate, blank_warnings, certificate_of
 from preclassifier.tree.contents import Contents
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ class ClassReport(ClassName):
 class Trial(BaseModel):
     """Fresh generated samples, about equally many of each class, sent through the finished tree."""
 
-    samples: int
+    samples: int = Field(description="Each counts once, however many merged trees drew it.")
     misses: int = Field(description="Samples whose shortlist lacks their (font, symbol) class.")
     error: float
     upper_bound: float = Field(description="On the error over all classes, with 95% confidence.")
@@ -75,7 +76,9 @@ class TreeSummary(BaseModel):
     audit: Trial = Field(description="The trial: a check on fresh generated samples.")
     uncertified_classes: list[ClassName] = Field(description=f"The first {_MOST_NAMED}.")
     warnings: list[str] = Field(
-        default=[], description="What its job left out or doubted. Only a gated tree keeps these."
+        default=[],
+        description="What its job left out or doubted, which only a gated tree keeps; then any "
+        "classes whose images are often blank.",
     )
 
 
@@ -124,9 +127,9 @@ def summarise(tree: "Tree", reports: Sequence[ClassReport]) -> TreeSummary:
         mean_symbols=float((shares * symbol_counts).sum()),
         shortlist_sizes=[(int(size), float(sizes[size])) for size in np.flatnonzero(sizes)],
         certificate=certificate_of(tree),
-        audit=_trial(reports),
+        audit=_trial(tree.populations, reports),
         uncertified_classes=uncertified[:_MOST_NAMED],
-        warnings=list(tree.warnings),
+        warnings=[*tree.warnings, *blank_warnings(tree.populations)],
     )
 
 
@@ -147,13 +150,28 @@ def _gated_lists(tree: "Tree") -> Lists:
     return 1 / np.bincount(owners)[owners], np.diff(sifted.offsets), np.diff(symbols.offsets)
 
 
-def _trial(reports: Sequence[ClassReport]) -> Trial:
-    samples = sum(report.audit_samples for report in reports)
-    misses = sum(report.audit_misses for report in reports)
+def _trial(populations: Sequence[ClassPopulation], reports: Sequence[ClassReport]) -> Trial:
+    """Merged trees may have drawn from one stream, where a shorter trial begins a longer one.
+
+    Under other defects it gives other images, but from the same random numbers. So those count
+    in the error, and add no confidence.
+    """
+    trials: dict[tuple[str, str, int, str], ClassReport] = {}
+    streams: dict[tuple[str, str, int], int] = {}
+    pairs = zip(populations, reports, strict=True)
+    for each, report in sorted(pairs, key=lambda p: (p[1].audit_samples, -p[1].audit_misses)):
+        stream = (each.font, each.symbol, each.terms.seed)
+        trials[*stream, json.dumps(each.terms.source, sort_keys=True)] = report
+        streams[stream] = report.audit_samples
+    samples = sum(report.audit_samples for report in trials.values())
+    misses = sum(report.audit_misses for report in trials.values())
+    independent = sum(streams.values())
     return Trial(
         samples=samples,
         misses=misses,
         error=misses / max(samples, 1),
-        upper_bound=upper_bound(misses, samples, TRIAL_CONFIDENCE),
+        upper_bound=upper_bound(
+            misses * independent / max(samples, 1), independent, TRIAL_CONFIDENCE
+        ),
         classes_over_target=sum(report.audit_error > report.target_error for report in reports),
     )

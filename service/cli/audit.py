@@ -27,7 +27,7 @@ def audit(
     target_error: Annotated[
         float | None, Option(metavar="P", help="The error to test. Default: the certificate's.")
     ] = None,
-    confidence: Annotated[float, Option(metavar="P", help="Of the verdict.")] = 0.95,
+    confidence: Annotated[float, Option(metavar="P", help="The confidence of the verdict.")] = 0.95,
     polarity: datasets.Polarity = "auto",
     encoding: datasets.Encoding = None,
     as_json: options.Json = False,
@@ -58,18 +58,29 @@ def audit(
 
 
 def _print_report(report: "AuditReport") -> None:
+    from preclassifier.bounds import measured
+
+    suspicions = " ".join(report.suspicions)
     left_out = [(name.replace("_", " "), count) for name, count in report.left_out if count]
     rows = {
+        "Suspect": [suspicions],
         "Verdict": [report.verdict.replace("_", " ")],
-        "Error": [report.statement],
+        "Error": [report.statement.removeprefix(suspicions).strip()],
         "Shortlist": [f"{report.mean_symbols:.1f} symbols; pruning x{report.pruning_factor:.1f}"],
         "Left out": [f"{count:,} {name}" for name, count in left_out],
         "Outside": [f"{each.symbol!r} {each.count:,}" for each in report.outside_labels],
-        "Missed": [f"{s.symbol!r} {s.misses:,}/{s.samples:,}" for s in report.symbols if s.misses],
-        "By group": [f"{each.group!r} {each.error:.2%}" for each in report.groups],
+        "Missed": [
+            f"{s.symbol!r} {s.rows_missed:,}/{s.rows:,}" for s in report.symbols if s.misses
+        ],
+        "By group": [f"{each.group!r} {measured(each.error)}" for each in report.groups],
     }
     for label, items in rows.items():
         more = f" and {len(items) - _MOST_SHOWN:,} more" if len(items) > _MOST_SHOWN else ""
         if text := ", ".join(items[:_MOST_SHOWN]) + more:
             first, rest = label.ljust(_INDENT), " " * _INDENT
             print(textwrap.fill(text, WIDTH, initial_indent=first, subsequent_indent=rest))
+    placed = [miss for miss in report.missed if miss.place]
+    for number, miss in enumerate(placed[:_MOST_SHOWN]):
+        print(("" if number else "Where").ljust(_INDENT) + f"{miss.symbol!r} in {miss.place}")
+    if len(placed) > _MOST_SHOWN:
+        print(" " * _INDENT + "and more, which --json lists")

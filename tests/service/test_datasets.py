@@ -39,7 +39,7 @@ def paths(folder, files):
 
 @pytest.fixture(scope="module")
 def glyphs():
-    return scanned("0237x", 80, pages=2)
+    return scanned("0237x", 80, pages=20)
 
 
 @pytest.fixture(scope="module")

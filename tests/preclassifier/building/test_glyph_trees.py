@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from defect_model import Defects, FontSource
 from defect_model.datasets import Dataset, hold_out
@@ -11,6 +12,7 @@ from defect_model.datasets.deformation import Deformation
 from defect_model.datasets.source import GlyphSource
 from defect_model.datasets.split import Split
 from defect_model.fonts import bundled_face
+from glyphsieve_io.bitmaps import binarize
 from preclassifier import Tree, merge
 from preclassifier.audits.auditing import audit
 from preclassifier.building import stages
@@ -91,6 +93,8 @@ def test_the_certificate_keeps_the_promise_apart_from_what_held_out_glyphs_show(
     assert (real.held_out_by, real.samples, real.unseen) == ("groups", held.sum() - 1, 1)
     assert (real.samples, real.misses) == (report.samples, report.misses)
     assert real.upper_bound == report.upper_bound
+    assert (real.group_count, real.new_groups_upper_bound) == (1, 1)
+    assert "says nothing of other pages" in real.statement
     assert real.mean_symbols == pytest.approx(report.mean_symbols)
     assert report.left_out.used_in_building == (~held & ~dataset.repeats).sum()
     assert "deformed copies" in summary.certificate.statement
@@ -123,3 +127,80 @@ def test_merging_two_divisions_of_a_dataset_voids_the_bound(glyphs):
     assert not held_out(merged)
     assert audit(merged, glyphs).report.samples == 0
     assert "another dataset" in audit(first, glyphs.take(slice(50))).report.statement
+
+
+@pytest.fixture(scope="module", params=["gated", "martingale"])
+def stored(request, glyphs):
+    """Half of the pages held out, and through its file."""
+    plan = PLAN.model_copy(update={"rule": request.param})
+    return Tree.from_bytes(stages.build(sources(glyphs, share=0.5), plan).to_bytes())
+
+
+def test_the_held_out_bound_on_other_pages_is_the_audits(stored, glyphs):
+    (real,), report = held_out(stored), audit(stored, glyphs).report
+    assert (real.group_count, real.new_groups_upper_bound) == (2, report.new_groups_upper_bound)
+    assert real.upper_bound < real.new_groups_upper_bound < 1
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda d: d.take(slice(1, None)),
+        lambda d: d.take(slice(None, None, -1)),
+        lambda d: replace(d, labels=np.roll(d.labels, 1)),
+        lambda d: Dataset.of([np.pad(i, 3, constant_values=255) for i in d.images()], d.labels),
+    ],
+    ids=["a row less", "another order", "other labels", "other margins"],
+)
+def test_training_glyphs_are_recognised_in_any_dataset(stored, glyphs, change):
+    training = change(glyphs.take(~hold_out(glyphs, 0.5, 0)))
+    report = audit(stored, training, target_error=0.5).report
+    assert (report.samples, report.left_out.used_in_building) == (0, len(training))
+    assert f"{len(training)} glyphs are left out" in report.statement
+
+
+def test_the_rest_of_a_training_page_is_no_new_page(glyphs):
+    tree = stages.build(sources(glyphs.take(np.arange(len(glyphs)) % 8 < 4), share=0), PLAN)
+    report = audit(tree, glyphs, target_error=0.5).report
+    assert (report.samples, report.group_count, report.verdict) == (60, 0, "too_few_samples")
+
+
+def test_a_file_without_fingerprints_says_what_it_cannot_know(glyphs):
+    tree = stages.build(sources(glyphs), PLAN.model_copy(update={"rule": "martingale"}))
+    old = Tree(tree.structure, [replace(each, real=None) for each in tree.populations])
+    (before,), (now,) = held_out(Tree.from_bytes(old.to_bytes())), held_out(tree)
+    assert (before.samples, before.misses) == (now.samples, now.misses)
+    assert "says nothing of other pages" in before.statement
+    assert audit(old, glyphs).report.samples == now.samples
+    assert "does not record which" in audit(old, glyphs.take(slice(1, None))).report.statement
+
+
+def test_a_tree_of_untouched_grey_glyphs_keeps_its_promise_on_them():
+    small = [
+        np.array(Image.fromarray(image).resize((12, 12), Image.Resampling.BOX))
+        for image in scanned("3589", 60).images()
+    ]
+    dataset = Dataset.of(small, np.repeat(list("3589"), 60))
+    seen = binarize(small[:60], "dark")
+    own = sources(dataset, AS_THEY_ARE, share=0)
+    assert drawn(own[0], 1000) == {cropped(seen[index]) for index in range(60)}
+    tree = stages.build(own, Plan(target_error=0.004, leaves=64, rule="martingale"))
+    assert all(
+        s in found.symbols for s, found in zip(dataset.labels, tree.lookup(small), strict=True)
+    )
+
+
+def test_blank_rows_are_counted_and_their_class_is_named(glyphs):
+    blanks = Dataset.of(
+        [np.full((9, 9), 255, np.uint8)] * 400, "a" * 400, glyphs.groups[:4].tolist() * 100
+    )
+    summary = stages.build(sources(Dataset.joined([glyphs, blanks])), PLAN).summary()
+    (warning,), (real,) = summary.warnings, summary.certificate.held_out
+    assert "'a' in dataset:" in warning and "(94.34%)" in warning and "'c'" not in warning
+    assert real.unreadable == 100 and "100 are blank" in real.statement
+
+
+def test_held_out_glyphs_that_another_dataset_built_from_do_not_count(glyphs):
+    first = stages.build(sources(glyphs), PLAN)
+    others = sources(glyphs.take(slice(1, None)), share=0)
+    assert not held_out(stages.build(others, PLAN, base=first))

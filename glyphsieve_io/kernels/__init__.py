@@ -3,6 +3,8 @@
 Importing a module of kernels costs nothing, as Numba itself waits for that first call.
 """
 
+import importlib
+import sys
 from collections.abc import Callable
 from functools import cached_property, partial, update_wrapper
 from typing import Any, Literal, TypeVar, overload
@@ -77,6 +79,16 @@ def kernel(
 def intrinsic(function: Callable[..., Any]) -> Any:
     """Mark an intrinsic, for kernels to call. It imports Numba and llvmlite in its own body."""
     return Intrinsic(function)
+
+
+def load_without_scipy() -> None:
+    """Import Numba, which would import SciPy only to check its version. Not thread-safe."""
+    if "scipy" not in sys.modules:
+        sys.modules["scipy"] = None  # type: ignore[assignment]
+        try:
+            importlib.import_module("glyphsieve_io.kernels.compiling")
+        finally:
+            del sys.modules["scipy"]
 
 
 @intrinsic

@@ -22,6 +22,7 @@ from glyphsieve_io.kernels.fingerprint import fingerprint
 log = logging.getLogger("glyphsieve.kernels")
 
 _KEY_DIGITS = 32
+_LAYOUT = 2  # of a cached file
 _COMPILING = (
     "Compiling glyphsieve's kernels for this machine, which takes from seconds to a minute. "
     "Later runs start at once."
@@ -75,7 +76,10 @@ class _DiskCache(NullCache):
     def save_overload(self, sig: Any, cres: Any) -> None:
         if cres.library.has_dynamic_globals:
             raise TypeError(f"{self._stem} reads a large global array; pass it as an argument")
-        content = serialize.dumps(cres._reduce())
+        # Each callee has an environment, whose loading imports the callee's module, and for one
+        # of Numba's that can bring SciPy. Code reads an environment only for its constants.
+        *parts, environments = cres._reduce()
+        content = serialize.dumps((*parts, tuple(each for each in environments if each.consts)))
         data = hashlib.sha256(content).digest() + content
         if not folders.write(self._name(sig, cres.codegen), data, f"{self._stem}-*.kernel"):
             _say_once(_NOT_KEPT)
@@ -83,7 +87,14 @@ class _DiskCache(NullCache):
     def _name(self, sig: Any, codegen: Any) -> str:
         versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
         switches = [repr(getattr(numba.config, name)) for name in ("BOUNDSCHECK", "OPT")]
-        key = (fingerprint(self._kernel), str(sig), codegen.magic_tuple(), versions, switches)
+        key = (
+            fingerprint(self._kernel),
+            str(sig),
+            codegen.magic_tuple(),
+            versions,
+            switches,
+            _LAYOUT,
+        )
         return f"{self._stem}-{hashlib.sha256(repr(key).encode()).hexdigest()[:_KEY_DIGITS]}.kernel"
 
 

@@ -1,5 +1,7 @@
 """The command line. Commands import what they need when they run, so that --help is instant."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Callable
@@ -25,6 +27,8 @@ from service.cli.exits import EXIT_CODES_HELP, reporting_errors
 from service.cli.help import Command
 
 __all__ = ["main"]
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(
     name="glyphsieve",
@@ -77,4 +81,8 @@ def main() -> None:
     # A symbol that the terminal's encoding lacks is no reason to lose a result.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    # Imports make objects that live to the end. Searching them for garbage, as they are made and
+    # again at exit, would take a third of a short command's time.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     app(prog_name="glyphsieve")

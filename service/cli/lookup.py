@@ -41,11 +41,13 @@ def lookup(
       glyphsieve lookup tree.npz glyphs/*.png --json
     """
     from glyphsieve_io.files import read_file
+    from glyphsieve_io.kernels import load_without_scipy
     from preclassifier.tree.tree import read_tree
     from service.cli.inputs import image_paths
     from service.lookups import look_up_files
 
     tree = read_tree(tree_file)
+    load_without_scipy()
     if not tree.certified:
         warn([f"{tree_file} is uncertified: its error target is not promised for every class."])
     paths = image_paths(images)

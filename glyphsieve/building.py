@@ -81,6 +81,7 @@ class LocalJob:
             status="running",
             stage="queued",
             progress=Progress(classes_total=len(self._classes.sources)),
+            symbols=self._classes.symbols,
             warnings=self._classes.warnings,
             request=request.model_dump(mode="json", exclude_unset=True),
             created_at=datetime.now(UTC),

@@ -31,5 +31,6 @@ def estimate(store: Store, request: JobRequest) -> Estimate:
         seconds=round(_FIXED_SECONDS + seconds, 1),
         workers=workers,
         memory_bytes=cost.memory_bytes,
+        symbols=resolved.symbols,
         warnings=resolved.warnings,
     )

@@ -30,6 +30,7 @@ def submit(store: Store, request: JobRequest, *, idempotency_key: str | None = N
         inputs={tree_job.SPEC: spec.to_bytes()},
         uses=uses,
         classes_total=len(classes),
+        symbols=resolved.symbols,
         warnings=resolved.warnings,
     )
     return store.jobs.create(draft, idempotency_key)

@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import islice
 
 import regex
 
@@ -24,6 +25,8 @@ _AS_A_FILE = (
 )
 _MAX_NAMED = 8
 _MAX_SPELT_OUT = 100
+# Each may span twenty thousand characters.
+_MAX_RANGES = 20
 # What people call the presets, and the names of sets in Python, POSIX and other OCR tools.
 _NEAR_PRESETS = {
     "digits": r"digit|numbers?|numerals?|numeric",
@@ -116,7 +119,7 @@ def _ranges(text: str) -> str | None:
     present = set(text)
     spans = {
         found[0]: span
-        for found in _RANGE.finditer(text)
+        for found in islice(_RANGE.finditer(text), _MAX_RANGES)
         if (span := _span(found[1], found[2])) and not present.issuperset(span)
     }
     if not spans:

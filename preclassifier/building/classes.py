@@ -17,6 +17,7 @@ from defect_model.fonts import (
     preset_alphabet,
     select_classes,
 )
+from defect_model.fonts.alphabet_doubts import alphabet_doubts
 from defect_model.fonts.alphabets import name_symbols
 from defect_model.fonts.artwork import drawing_fault
 from glyphsieve_io import InputError
@@ -42,6 +43,10 @@ class Classes(Generic[AnySource]):
     @property
     def names(self) -> list[tuple[str, str]]:
         return [(source.font, source.symbol) for source in self.sources]
+
+    @property
+    def symbols(self) -> list[str]:
+        return list(dict.fromkeys(source.symbol for source in self.sources))
 
 
 def job_classes(request: JobRequest, library: Library) -> Classes[Source]:
@@ -77,7 +82,13 @@ def job_classes(request: JobRequest, library: Library) -> Classes[Source]:
 def font_classes(request: SourceRequest, find_face: FindFace, *, seed: int) -> Classes[FontSource]:
     """Each symbol of the request's alphabet in each of its fonts that can draw it."""
     alphabet = alphabet_of(request.alphabet)
-    drawn = _drawn(faces_of(request.fonts, find_face), alphabet.symbols, request.defects, seed)
+    faces = faces_of(request.fonts, find_face)
+    try:
+        drawn = _drawn(faces, alphabet.symbols, request.defects, seed)
+    except InputError as error:
+        # A symbol that no font can draw is often one that was never meant.
+        error.args = (" ".join([str(error), *alphabet.warnings]),)
+        raise
     return Classes(drawn.sources, [*alphabet.warnings, *drawn.warnings])
 
 
@@ -99,7 +110,10 @@ def sources_of(
 
 
 def alphabet_of(field: str | list[str] | Preset) -> Alphabet:
-    return preset_alphabet(field.preset) if isinstance(field, Preset) else parse_alphabet(field)
+    if isinstance(field, Preset):
+        return preset_alphabet(field.preset)
+    parsed = parse_alphabet(field)
+    return Alphabet(parsed.symbols, (*alphabet_doubts(field), *parsed.warnings))
 
 
 def faces_of(field: list[str] | Preset, find_face: FindFace) -> list[Face]:

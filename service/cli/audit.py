@@ -25,9 +25,9 @@ def audit(
         Path | None, Option(metavar="SHEET.png", help="Write a contact sheet of the misses.")
     ] = None,
     target_error: Annotated[
-        float | None, Option(metavar="P", help="The error to test. Default: the certificate's.")
+        float | None, Option(metavar="P", help="Test this error, and not the certificate's.")
     ] = None,
-    confidence: Annotated[float, Option(metavar="P", help="The confidence of the verdict.")] = 0.95,
+    confidence: Annotated[float, Option(metavar="P", help="Judge with this confidence.")] = 0.95,
     polarity: datasets.Polarity = "auto",
     encoding: datasets.Encoding = None,
     as_json: options.Json = False,

@@ -23,7 +23,7 @@ Built = tuple["Job", "TreeSummary", bytes]
 
 
 def build(
-    out: Annotated[Path, Option(metavar="TREE.npz", help="Where to write the tree.")],
+    out: Annotated[Path, Option(metavar="TREE.npz", help="Write the tree to this file.")],
     job_file: options.JobFile = None,
     fonts: options.Fonts = None,
     alphabet: options.Alphabet = None,
@@ -35,18 +35,23 @@ def build(
         Option(
             "--dataset",
             metavar="PATH_OR_ID",
-            help="Real labelled glyphs, in place of fonts or beside them. Repeat for more.",
+            help="Use real labelled glyphs, in place of fonts or beside them. Repeat it for more.",
         ),
     ] = None,
     holdout: Annotated[
         float | None,
-        Option(metavar="SHARE", help="Real glyphs kept out, to measure the tree. Default: 0.25."),
+        Option(
+            metavar="SHARE",
+            help="Keep this share of the real glyphs out, to measure the tree. Default: 0.25.",
+        ),
     ] = None,
     target_error: Annotated[
-        float | None, Option(metavar="P", help="The error to certify. Default: 0.01.")
+        float | None,
+        Option(metavar="P", help="Certify that no class is lost more often. Default: 0.01."),
     ] = None,
     confidence: Annotated[
-        float | None, Option(metavar="P", help="The confidence of that promise. Default: 0.95.")
+        float | None,
+        Option(metavar="P", help="Make that promise with this confidence. Default: 0.95."),
     ] = None,
     simultaneous: Annotated[
         bool, Option("--simultaneous", help="Make the confidence hold for all classes at once.")
@@ -55,14 +60,16 @@ def build(
         str | None,
         Option(
             metavar="NAME",
-            help="The stopping rule: gated (the default), baird-mallows, martingale or ranked.",
+            help="Use the rule gated (the default), baird-mallows, martingale or ranked.",
         ),
     ] = None,
-    leaves: Annotated[int | None, Option(metavar="N", help="The size of the tree.")] = None,
+    leaves: Annotated[
+        int | None, Option(metavar="N", help="Grow the tree to this many leaves.")
+    ] = None,
     seed: options.Seed = None,
     url: Annotated[
         str | None,
-        Option(metavar="SERVICE", help="A running service. Default: build here."),
+        Option(metavar="SERVICE", help="Build in the service at this address, and not here."),
     ] = None,
     workers: options.Workers = None,
     as_json: options.Json = False,

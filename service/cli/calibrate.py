@@ -14,7 +14,7 @@ def calibrate(
     data: datasets.Data,
     fonts: options.Fonts = None,
     resolution: Annotated[
-        float, Option(metavar="PPI", help="Of the scans; it serves to state the size in points.")
+        float, Option(metavar="PPI", help="Give the scans' resolution, to state sizes in points.")
     ] = 300,
     polarity: datasets.Polarity = "auto",
     encoding: datasets.Encoding = None,

@@ -19,10 +19,10 @@ Data = Annotated[
     ),
 ]
 Ink = Literal["auto", "dark", "light"]
-Polarity = Annotated[Ink, Option(help="Whether the ink is dark or light.")]
+Polarity = Annotated[Ink, Option(help="Say whether the ink is dark or light.")]
 Encoding = Annotated[
     str | None,
-    Option(metavar="NAME", help="Of box and CSV files in neither UTF-8 nor UTF-16, as cp1252."),
+    Option(metavar="NAME", help="Read labels and names in this code page, such as cp1252."),
 ]
 
 

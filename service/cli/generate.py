@@ -19,12 +19,12 @@ def generate(
     alphabet_preset: options.AlphabetPreset = None,
     defects: options.Defects = None,
     count: Annotated[
-        int | None, Option(metavar="N", help="Images of each class. Default: 1.")
+        int | None, Option(metavar="N", help="Draw this many images of each class. Default: 1.")
     ] = None,
     seed: options.Seed = None,
     shape: Annotated[
         str | None,
-        Option(metavar="HxW", help="One height and width for every image, such as 32x32."),
+        Option(metavar="HxW", help="Give every image one height and width, such as 32x32."),
     ] = None,
     framing: Annotated[
         Literal["ink", "line"] | None,
@@ -40,14 +40,14 @@ def generate(
         str | None,
         Option(
             metavar="PRESET_OR_FILE",
-            help="Grey with these tones: plain, scan, photo, or a JSON file of a tones object.",
+            help="Draw in grey, with the tones plain, scan or photo, or those of a JSON file.",
         ),
     ] = None,
     output_format: Annotated[
         Literal["png", "box", "npz"],
         Option(
             "--format",
-            help="PNGs and a metadata.csv, Tesseract's TIFF and box pairs, or one samples.npz.",
+            help="Write PNGs and a metadata.csv, Tesseract's box pairs, or one samples.npz.",
         ),
     ] = "png",
     as_json: options.Json = False,
@@ -80,7 +80,7 @@ def generate(
     )
     request = validate(SampleRequest, fields)
     resolved = font_classes(request, library.face, seed=request.seed)
-    symbols = list(dict.fromkeys(source.symbol for source in resolved.sources))
+    symbols = resolved.symbols
     if not as_json:
         inputs.show_symbols(symbols)
     warn(warnings := library.warnings + resolved.warnings)

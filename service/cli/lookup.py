@@ -24,7 +24,7 @@ def lookup(
         Argument(metavar="IMAGE...", help="One glyph in each file, or a folder of such files."),
     ],
     polarity: Annotated[
-        Literal["auto", "dark", "light"], Option(help="Whether the ink is dark or light.")
+        Literal["auto", "dark", "light"], Option(help="Say whether the ink is dark or light.")
     ] = "auto",
     widen: Annotated[
         float,

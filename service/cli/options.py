@@ -8,7 +8,7 @@ from typer import Argument, Option
 Json = Annotated[bool, Option("--json", help="Print the result as one line of JSON.")]
 JobFile = Annotated[
     Path | None,
-    Argument(metavar="JOB.json", help="The request as the API takes it. Options override it."),
+    Argument(metavar="JOB.json", help="Read the request from a file. Options override it."),
 ]
 Fonts = Annotated[
     list[str] | None,
@@ -38,10 +38,12 @@ AlphabetPreset = Annotated[
 ]
 Defects = Annotated[
     str | None,
-    Option(metavar="PRESET_OR_FILE", help="A defect preset, or a JSON file of a defects object."),
+    Option(metavar="PRESET_OR_FILE", help="Use a defect preset, or the defects in a JSON file."),
 ]
-Seed = Annotated[int | None, Option(metavar="S", help="The random seed. Default: 0.")]
-Workers = Annotated[int | None, Option(metavar="N", help="Workers to start. Default: one a core.")]
+Seed = Annotated[int | None, Option(metavar="S", help="Set the random seed. Default: 0.")]
+Workers = Annotated[
+    int | None, Option(metavar="N", help="Use this many workers. Default: one for each core.")
+]
 RedisUrl = Annotated[
-    str | None, Option(metavar="URL", help="Your own Redis, as redis://HOST:PORT/DB.")
+    str | None, Option(metavar="URL", help="Use your own Redis, at redis://HOST:PORT/DB.")
 ]

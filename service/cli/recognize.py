@@ -35,7 +35,7 @@ def recognize(
         Option("--same-size", help="Most images are of one size of type: Bayes tells o from O."),
     ] = False,
     attributes: Annotated[
-        Path | None, Option(metavar="FILE.csv", help="Rows of attributes, in place of images.")
+        Path | None, Option(metavar="FILE.csv", help="Read rows of attributes, in place of images.")
     ] = None,
     polarity: Polarity = "auto",
     as_json: options.Json = False,

@@ -17,22 +17,28 @@ if TYPE_CHECKING:
     from glyphsieve.client import Client
 
 _METHODS = (
-    "bayes (the default), tree-ensemble, boosted-networks, subclass-tree, difference-boosting "
-    "or cascade."
+    "Use bayes (the default), tree-ensemble, boosted-networks, subclass-tree, "
+    "difference-boosting or cascade."
 )
 
 
 def train(
-    out: Annotated[Path, Option(metavar="CLASSIFIER.npz", help="Where to write the recogniser.")],
+    out: Annotated[
+        Path, Option(metavar="CLASSIFIER.npz", help="Write the recogniser to this file.")
+    ],
     job_file: options.JobFile = None,
     method: Annotated[str | None, Option(metavar="NAME", help=_METHODS)] = None,
     changes: Annotated[
         list[str] | None,
-        Option("--set", metavar="NAME=VALUE", help="A setting of the method. Repeat for more."),
+        Option(
+            "--set",
+            metavar="NAME=VALUE",
+            help="Change a setting of the method. Repeat it for more.",
+        ),
     ] = None,
     text: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Text of your kind, to tell Bayes which symbols are common."),
+        Option(metavar="FILE", help="Tell Bayes from this text which symbols are common."),
     ] = None,
     tree: Annotated[
         str | None, Option(metavar="FILE_OR_ID", help="Learn the classes of this tree.")
@@ -43,23 +49,34 @@ def train(
     alphabet_preset: options.AlphabetPreset = None,
     defects: options.Defects = None,
     count: Annotated[
-        int | None, Option(metavar="N", help="Generated samples of each class.")
+        int | None, Option(metavar="N", help="Generate this many samples of each class.")
     ] = None,
     datasets: Annotated[
         list[str] | None,
-        Option("--dataset", metavar="PATH_OR_ID", help="Real labelled glyphs. Repeat for more."),
+        Option(
+            "--dataset",
+            metavar="PATH_OR_ID",
+            help="Learn from real labelled glyphs. Repeat it for more.",
+        ),
     ] = None,
     attributes: Annotated[
-        Path | None, Option(metavar="FILE.csv", help="Labelled rows, for difference boosting.")
+        Path | None,
+        Option(metavar="FILE.csv", help="Give difference boosting these labelled rows."),
     ] = None,
     holdout: Annotated[
         float | None,
-        Option(metavar="SHARE", help="Real glyphs or rows kept out, to measure on. Default: 0.25."),
+        Option(
+            metavar="SHARE",
+            help="Keep this share of the real data out, to measure on. Default: 0.25.",
+        ),
     ] = None,
     seed: options.Seed = None,
     url: Annotated[
         str | None,
-        Option(metavar="SERVICE", help="A running service. Default: start a private one."),
+        Option(
+            metavar="SERVICE",
+            help="Train in the service at this address, and not in a private one.",
+        ),
     ] = None,
     as_json: options.Json = False,
 ) -> None:

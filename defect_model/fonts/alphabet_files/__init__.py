@@ -8,7 +8,10 @@ import regex
 from defect_model.fonts.alphabet_files import layouts, syntaxes
 from defect_model.fonts.alphabet_files.reading import Reading
 from glyphsieve_io import InputError, decode_text
+from glyphsieve_io.limits import check_limit
 
+# More than a line of a unicharset takes, even in UTF-16.
+_BYTES_PER_SYMBOL = 256
 # The surest first.
 _FORMS = (
     syntaxes.read_json,
@@ -25,6 +28,9 @@ _LIKE_JSON = regex.compile(r"""[\[{(]\s*["'“‘].+["'”’]\s*[,:]\s*["'“�
 
 def read_alphabet(data: bytes, name: str) -> Reading:
     """The alphabet in the file called `name`, in whichever form it is."""
+    check_limit(
+        "max_classes", len(data) // _BYTES_PER_SYMBOL, f"the least number of symbols in {name}"
+    )
     text = decode_text(data, name)
     reading = other_form(text)
     if reading is None and _LIKE_JSON.match(text.strip()):

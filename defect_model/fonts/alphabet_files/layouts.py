@@ -15,8 +15,10 @@ from defect_model.fonts.alphabet_files.reading import (
     listed,
 )
 from defect_model.fonts.alphabet_files.syntaxes import read_json
-from defect_model.fonts.alphabets import clusters, name_symbols
+from defect_model.fonts.alphabets import clusters, name_symbols, some
 
+# With a space and a word, unlike a row of signs that begins with #.
+_COMMENT = regex.compile(r"(#|//) +\w\w")
 _SPREADSHEET_CELL = regex.compile(r'"((?:[^"]|"")+)"')
 # No script puts four marks on a letter in a string that has no character twice. A chart does.
 _PILE = regex.compile(r"^\p{M}{2}|\p{M}{4}|\p{Hangul_Syllable_Type=L}{3}|\p{HST=V}{3}|\p{HST=T}{3}")
@@ -46,7 +48,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
     cut = regex.escape(delimiter)
     if odd := regex.fullmatch(rf"({cut}){cut}(\d+)|(\d+){cut}({cut})", line):
         return [cell for cell in odd.groups() if cell]
-    return [cell.strip(" ") for cell in regex.split(f"{cut}+" if cut == "\\ " else cut, line)]
+    cells = line.split(delimiter)
+    return list(filter(None, cells)) if delimiter == " " else [cell.strip(" ") for cell in cells]
 
 
 def _beside_numbers(rows: list[list[str]]) -> list[str] | None:
@@ -70,8 +73,7 @@ def read_lines(lines: list[str]) -> Reading | None:
     """A symbol on each line, which matters once a symbol has several letters or a joiner."""
     if all(line.startswith("- ") for line in lines) and len(lines) > 1:
         return listed([_unquoted(line[2:].strip()) for line in lines], "a YAML list")
-    asides = [line for line in lines if regex.match(r"(#|//) *\w+ +\w|(#|//) *\w{3}", line)]
-    asides += [lines[0]] if HEADING.fullmatch(lines[0]) else []
+    asides = dict.fromkeys([*filter(HEADING.fullmatch, lines[:1]), *filter(_COMMENT.match, lines)])
     items = [_cell(line) for line in lines if line not in asides]
     symbols = [item for item in items if not SPECIAL_TOKEN.fullmatch(item)]
     several = [symbol for symbol in symbols if not is_single(symbol)]
@@ -79,7 +81,9 @@ def read_lines(lines: list[str]) -> Reading | None:
         return None
     if items == lines == symbols and not any(len(clusters(item)) > 1 for item in items):
         return None  # A string gives the same.
-    notes = [f"Left out as a heading or comment: {line!r}." for line in asides[:1]]
+    notes = (
+        [f"Left out as a heading or comment: {some([*map(repr, asides)], 3)}."] if asides else []
+    )
     if several:
         notes.append(f"Each line was read as one symbol, also {name_symbols(several)}.")
     return listed(items, "a symbol on each line", *notes)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import regex
 
-from defect_model.fonts.alphabets import clusters
+from defect_model.fonts.alphabets import clusters, some
 
 # Entries that a recogniser needs and that are no glyph: <blank>, </s>, [UNK].
 SPECIAL_TOKEN = regex.compile(r"</?\w[\w/ -]*>|\[[A-Z]{3,}\]")
@@ -13,6 +13,7 @@ HEADING = regex.compile(r"(?i)(alphabet|char|character|charset|glyph|label|lette
 JOINERS = "\u200c\u200d"
 # Ligatures such as ffi, and an Arabic letter between two tatweels. Longer is a row of symbols.
 LONGEST_LIGATURE = 3
+_MAX_NAMED = 8
 
 
 class Reading(NamedTuple):
@@ -30,7 +31,7 @@ def is_single(text: str) -> bool:
 
 
 def listed(symbols: Sequence[str], form: str, *notes: str) -> Reading:
-    special = [symbol for symbol in symbols if SPECIAL_TOKEN.fullmatch(symbol)]
+    special = dict.fromkeys(filter(SPECIAL_TOKEN.fullmatch, symbols))
     if special:
-        notes += (f"Left out as a recogniser's special tokens: {', '.join(special)}.",)
+        notes += (f"Left out as a recogniser's special tokens: {some(list(special), _MAX_NAMED)}.",)
     return Reading([symbol for symbol in symbols if symbol not in special], form, notes)

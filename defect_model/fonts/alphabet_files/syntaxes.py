@@ -4,7 +4,6 @@ import ast
 import json
 import sys
 import unicodedata
-import warnings
 from typing import Any
 
 import regex
@@ -17,6 +16,10 @@ from defect_model.fonts.alphabet_files.reading import (
 from defect_model.fonts.alphabets import preset_alphabet
 from glyphsieve_io import InputError
 
+# Brackets, numbers and strings alone. Python would join two strings that lack a comma between them.
+_PYTHON = regex.compile(
+    r"""(?:[][{}(),:\s0-9]++|(['"])(?:\\[\\'"ntxuU]|(?!\1)[^\\])*+\1(?=\s*[],:})]))*+"""
+)
 _TESSERACT_ENTRY = regex.compile(r"NULL|Joined|\|.+\|\d+[|n]\d+")
 _WHITELIST = regex.compile(r"(?m)^tessedit_char_whitelist[ \t=]+(\S+)")
 _CODES = regex.compile(
@@ -29,13 +32,13 @@ def read_json(lines: list[str]) -> Reading | None:
     text = "\n".join(lines)
     if text[0] not in '[{("' or (text[0] == '"' and "\\u" not in text):
         return None
-    for parse in (json.loads, ast.literal_eval):
+    for parse in (json.loads, ast.literal_eval) if _PYTHON.fullmatch(text) else (json.loads,):
         try:
-            with warnings.catch_warnings(action="ignore"):
-                return _in_document(parse(text))
-        except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError) as error:
-            if isinstance(error, InputError):
-                raise
+            return _in_document(parse(text))
+        except InputError:
+            raise
+        except (ValueError, SyntaxError, TypeError, RecursionError):
+            continue
     return None
 
 

@@ -95,7 +95,14 @@ def test_what_is_assumed_is_told(text, symbols, told):
 
 
 @pytest.mark.parametrize(
-    "text", ['["a", "b"', "[“a”, “b”]", '["a", "b", null]', '{"width": 3, "height": "tall"}']
+    "text",
+    [
+        '["a", "b"',
+        '["a", "b" "c"]',
+        "[“a”, “b”]",
+        '["a", "b", null]',
+        '{"width": 3, "height": "tall"}',
+    ],
 )
 def test_json_that_holds_no_alphabet_is_refused(text):
     with pytest.raises(InputError, match=r"chars\.txt looks like JSON"):

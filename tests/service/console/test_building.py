@@ -135,6 +135,14 @@ def test_a_dropped_font_is_chosen_and_its_missing_glyphs_are_named(visit, idle_a
     assert idle_api.get("/v1/jobs").json()["total"] == 0
 
 
+def test_a_dropped_alphabet_file_is_read_by_the_service(visit, idle_api):
+    page = visit(idle_api)
+    drop(card(page, "Alphabet"), "dict.txt", "a\r\ne\r\n<\r\nfi\r\n".encode("utf-16"))
+    expect(page.get_by_label("Symbols")).to_have_value("a e < fi")
+    expect(card(page, "Alphabet")).to_contain_text(re.compile("4 symbols.*read as one symbol"))
+    expect(card(page, "Estimate")).to_contain_text("4 symbols: a e < fi")
+
+
 @pytest.mark.skipif(not shutil.which("curl"), reason="This test needs curl.")
 def test_the_curl_command_makes_the_same_job_which_can_be_cancelled(visit, idle_api):
     page = visit(idle_api)

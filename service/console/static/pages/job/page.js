@@ -9,6 +9,7 @@ import { action, copyable, deleteButton } from "../../widgets/actions.js";
 import { ask } from "../../widgets/dialog.js";
 import { badge, problem, warnings } from "../../widgets/notices.js";
 import { facts } from "../../widgets/table.js";
+import { symbolList } from "../new-job/alphabet.js";
 import { curveCard } from "./curve.js";
 import { isFinished, progressView } from "./progress.js";
 
@@ -109,6 +110,7 @@ function requestCard(job) {
     "Request",
     facts([
       ["Builds", h("bdi", jobSubject(job))],
+      ...(job.symbols.length ? [["Symbols", symbolList(job.symbols)]] : []),
       ["Created", moment(job.created_at)],
       ["Id", h("code", job.id)],
     ]),

@@ -26,7 +26,7 @@ export async function newJobPage({ signal, reload }) {
     h(
       "div.choices",
       fontsCard(draft, fonts, presets.fonts, datasets),
-      alphabetCard(draft, presets.alphabets),
+      alphabetCard(draft, presets.alphabets, signal),
       defectsCard(draft, model),
       planCard(draft),
     ),

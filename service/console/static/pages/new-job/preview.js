@@ -47,7 +47,7 @@ export function previewCard(draft, presets, signal) {
   const content = async () => {
     const { alphabet, datasets } = draft.request;
     const fonts = fontIds(draft.request, presets.fonts);
-    const symbols = symbolsOf(alphabet, presets.alphabets);
+    const symbols = await symbolsOf(alphabet, presets.alphabets, signal);
     if (fonts.length && symbols.length) {
       return sheet(await generated(fonts, symbols), "Generated samples");
     }

@@ -9,6 +9,7 @@ import { coalesced } from "../../lib/timing.js";
 import { action, copyable } from "../../widgets/actions.js";
 import { problem, waiting, warnings } from "../../widgets/notices.js";
 import { figures } from "../../widgets/table.js";
+import { symbolList } from "./alphabet.js";
 
 // An estimate costs far more than a sheet, so it waits for a pause.
 const PAUSE_MILLISECONDS = 400;
@@ -22,6 +23,7 @@ function estimateView(estimate) {
       ["Time", `≈ ${roughDuration(estimate.seconds)}`, `on ${counted(estimate.workers, "worker")}`],
       ["Memory", `≈ ${bytes(estimate.memory_bytes)}`],
     ]),
+    h("p.hint", `${counted(estimate.symbols.length, "symbol")}: `, symbolList(estimate.symbols)),
     warnings(estimate.warnings),
   ];
 }

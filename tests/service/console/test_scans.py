@@ -3,8 +3,14 @@
 from playwright.sync_api import expect
 
 from defect_model.datasets import Dataset, dataset_to_bytes
+from preclassifier.bounds import at_most
 from tests.defect_model.datasets.helpers import box_pair, encoded, scanned, shapes, write
 from tests.service.console.helpers import card, choose_files, confirm, drafted, press
+
+PRINT_BOUNDS = """async (shares) => {
+  const main = document.querySelector("script[type=module]").src;
+  return shares.map((await import(new URL("lib/format.js", main))).bound);
+}"""
 
 
 def test_from_an_upload_to_the_misses_and_a_calibrated_job(visit, api, tree_id):
@@ -23,6 +29,8 @@ def test_from_an_upload_to_the_misses_and_a_calibrated_job(visit, api, tree_id):
     expect(card(page, "Audit")).to_contain_text("The target is violated")
     expect(card(page, "Audit")).to_contain_text(report["statement"])
     expect(page.get_by_role("table", name="By symbol").locator("bdi").first).to_have_text("1")
+    shares = [report["upper_bound"], 0.00444, 0.0044, 0.000123, 3e-7, 0.10401, 0.99999, 1.0]
+    assert page.evaluate(PRINT_BOUNDS, shares) == [at_most(share) for share in shares]
     page.reload()
     expect(misses).to_be_visible()
 

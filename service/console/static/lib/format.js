@@ -18,8 +18,14 @@ export const figure = formatter({ maximumSignificantDigits: 3 });
 export const compact = formatter({ notation: "compact", maximumSignificantDigits: 2 });
 /** A measured share: 0.084%, 1.4%, 99.5%. */
 export const percent = formatter(SHARE);
-/** An upper bound, which rounding must not lower. */
-export const bound = formatter({ ...SHARE, roundingMode: "ceil" });
+/** An upper bound, rounded up to the digits that the service's own statements give it. */
+export const bound = formatter({
+  ...SHARE,
+  minimumSignificantDigits: 2,
+  minimumFractionDigits: 2,
+  maximumFractionDigits: 2,
+  roundingMode: "ceil",
+});
 /** A share that the user chose, such as a confidence of 99.95%, which must not be rounded. */
 export const exactPercent = formatter({ style: "percent", maximumSignificantDigits: 10 });
 

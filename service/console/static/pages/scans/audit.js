@@ -6,12 +6,12 @@ import { bound, counted, exactPercent, figure, percent, whole } from "../../lib/
 import { treeName } from "../../lib/names.js";
 import { action, saveJson } from "../../widgets/actions.js";
 import { sheet } from "../../widgets/files.js";
-import { empty, showIn, toneOf } from "../../widgets/notices.js";
+import { empty, showIn, toneOf, warnings } from "../../widgets/notices.js";
 import { figures, longTable } from "../../widgets/table.js";
 
 const FIRST_ROWS = 6;
 const VERDICTS = {
-  holds: "The target holds on these glyphs",
+  holds: "The target holds on glyphs like these",
   violated: "The target is violated on these glyphs",
   too_few_samples: "There are too few samples to tell",
 };
@@ -20,7 +20,7 @@ const CURE =
   "dataset. If they are degraded in an unforeseen way, calibrate.";
 const LEFT_OUT = {
   outside_alphabet: "with a label outside the tree's alphabet",
-  repeats: "exact repeats",
+  repeats: "exact repeats, which weigh in the error only",
   unreadable: "blank or not one glyph",
   used_in_building: "used to build the tree",
 };
@@ -62,21 +62,25 @@ async function reportView(report, signal) {
     ? await sheet(await getBlob(path, signal), "Glyphs whose shortlist lacked their symbol")
     : empty("No glyph was missed.");
   const save = () => saveJson(report, `audit-${report.id}.json`);
+  const sure = `${exactPercent(report.confidence)} confidence`;
+  const hasGroups = report.group_count !== null;
   return [
+    warnings(report.suspicions),
     h(
       `div.notice.${toneOf(report.verdict)}`,
       { role: "status" },
       h("b", VERDICTS[report.verdict]),
-      report.statement,
-      report.verdict === "violated" && h("p", CURE),
+      report.statement.slice(report.suspicions.join(" ").length).trim(),
+      report.verdict === "violated" && !report.suspicions.length && h("p", CURE),
     ),
     figures([
       [
         "Error",
         percent(report.error),
-        `${whole(report.misses)} of ${whole(report.samples)} missed`,
+        `${whole(report.rows_missed)} of ${whole(report.rows)} missed`,
       ],
-      ["Upper bound", bound(report.upper_bound), `${exactPercent(report.confidence)} confidence`],
+      [hasGroups ? "Bound, these pages" : "Upper bound", bound(report.upper_bound), sure],
+      hasGroups && otherPages(report),
       ["Target", exactPercent(report.target_error)],
       ["Mean shortlist", figure(report.mean_symbols), "symbols"],
     ]),
@@ -95,7 +99,23 @@ async function reportView(report, signal) {
           ),
       ),
     ),
+    places(report.missed.filter((miss) => miss.place)),
   ];
+}
+
+/** The figure of an audit, or of held-out glyphs, that speaks of pages which were not seen. */
+export function otherPages({ group_count: count, new_groups_upper_bound: share }) {
+  const from = `from ${counted(count, "page or writer", "pages or writers")}`;
+  return ["Bound, other pages", count > 1 ? bound(share) : "unknown", from];
+}
+
+function places(misses) {
+  const title = "Where the misses lie";
+  const columns = [
+    ["Symbol", (miss) => symbol(miss.symbol)],
+    ["Place", (miss) => h("bdi", miss.place), "name"],
+  ];
+  return misses.length > 0 && [h("h3", title), longTable(title, columns, misses, FIRST_ROWS)];
 }
 
 function leftOut(report) {
@@ -105,7 +125,7 @@ function leftOut(report) {
   if (!parts.length) return null;
   const labels = report.outside_labels.map((label) => h("li", symbol(label.symbol)));
   return [
-    h("p.hint", `Not counted: ${parts.join("; ")}.`),
+    h("p.hint", `Not among the samples: ${parts.join("; ")}.`),
     labels.length > 0 &&
       h("details", h("summary", "Labels outside the alphabet"), h("ul.symbols", labels)),
   ];
@@ -114,7 +134,7 @@ function leftOut(report) {
 function errorTable(title, nameColumn, rows) {
   const columns = [
     nameColumn,
-    ["Missed", (row) => `${whole(row.misses)}/${whole(row.samples)}`, "number"],
+    ["Missed", (row) => `${whole(row.rows_missed)}/${whole(row.rows)}`, "number"],
     ["Error", (row) => h(row.over_target ? "span.over" : "span", percent(row.error)), "number"],
     ["At most", (row) => bound(row.upper_bound), "number"],
   ];

@@ -1,15 +1,17 @@
 import { card, h } from "../../lib/dom.js";
-import { bound, counted, figure, percent, whole } from "../../lib/format.js";
+import { bound, counted, exactPercent, figure, percent, whole } from "../../lib/format.js";
 import { jsonLines } from "../../lib/json.js";
 import { copyable } from "../../widgets/actions.js";
-import { facts, figures } from "../../widgets/table.js";
+import { warnings } from "../../widgets/notices.js";
+import { facts, figures, table } from "../../widgets/table.js";
+import { otherPages } from "../scans/audit.js";
 
 export function certificateCard(tree) {
   const { certificate, audit: trial } = tree;
   return card(
     "Certificate",
     h(tree.certified ? "p.notice.good" : "p.notice.warn", certificate.statement),
-    certificate.held_out.map((each) => h("p.notice.plain", each.statement)),
+    warnings(tree.warnings.filter((text) => !certificate.statement.includes(text))),
     figures([
       [
         "Pruning",
@@ -19,6 +21,7 @@ export function certificateCard(tree) {
       ["Mean shortlist", figure(tree.mean_symbols), `of ${counted(tree.symbols, "symbol")}`],
       ["Trial error", percent(trial.error), `at most ${bound(trial.upper_bound)}, 95% sure`],
     ]),
+    certificate.held_out.map(heldOut),
     h(
       "details",
       h("summary", "What it rests on"),
@@ -31,9 +34,34 @@ export function certificateCard(tree) {
           ["Leaves", whole(tree.leaves)],
           ["Id", h("code", tree.id)],
         ]),
+        certificate.parts.length > 0 && parts(certificate),
         h("h3", "The distributions that it speaks of"),
         certificate.sources.map((source) => copyable("a source", jsonLines(source)).element),
       ),
     ),
   );
+}
+
+function heldOut(real) {
+  const hasGroups = real.group_count !== null;
+  return [
+    h("p.notice.plain", real.statement),
+    figures([
+      ["Held-out error", percent(real.error), `${whole(real.rows_missed)} of ${whole(real.rows)}`],
+      [hasGroups ? "Bound, these pages" : "Upper bound", bound(real.upper_bound)],
+      hasGroups && otherPages(real),
+    ]),
+  ];
+}
+
+function parts(certificate) {
+  const names = new Map(certificate.fonts.map((font) => [font.id, font.name ?? font.id]));
+  const columns = [
+    ["Fonts", (part) => h("bdi", part.fonts.map((id) => names.get(id)).join(", ")), "name"],
+    ["Symbols", (part) => whole(part.alphabet.length), "number"],
+    ["Rule", (part) => part.rule, "extra"],
+    ["Target", (part) => exactPercent(part.target_error), "number"],
+    ["Confidence", (part) => exactPercent(part.confidence), "number"],
+  ];
+  return table("Classes and their terms", columns, certificate.parts);
 }

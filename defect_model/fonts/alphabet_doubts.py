@@ -43,7 +43,7 @@ _OTHER_NAMES = (
 _FILE_NAME = regex.compile(r"(?i).*[\w)]\.(txt|json|csv|tsv|ya?ml|dict|lst)|.*unicharset")
 _RANGE = regex.compile(r"([\p{L}\p{Nd}]) ?(?:[-–—~]|\.\.\.?|…) ?([\p{L}\p{Nd}])")
 _NOTATION = regex.compile(
-    r"\\[dwsn](?!\w)|\\[dws](?=[\\\]])|\\p\{\w+\}|\[:\w+:\]|&#?\w{2,8};"
+    r"\\[dwsn](?!\w)|\\[dws](?=[\\\]])|\\p\{\w+\}|\[:\w+:\]|&#?\w{2,8};|</\w\w+>"
     r"|(?:\\[uU]|U\+)[0-9A-Fa-f]{4,8}|\\x[0-9A-Fa-f]{2}"
 )
 _SEPARATORS = {",": "commas", ";": "semicolons", "|": "bars", "、": "commas", "，": "commas"}
@@ -110,8 +110,8 @@ def _notation(text: str) -> str | None:
     if not found:
         return None
     return (
-        f"An alphabet has no escapes or patterns, so each character of {some(found, _MAX_NAMED)} "
-        "is a symbol. Write the symbols themselves."
+        f"An alphabet has no markup, escapes or patterns, so each character of "
+        f"{some(found, _MAX_NAMED)} is a symbol. Write the symbols themselves."
     )
 
 
@@ -158,7 +158,8 @@ def _separators(text: str) -> str | None:
     several = [word for word in words if not is_single(word)]
     has_repeats = len(set(found := clusters("".join(words)))) < len(found)
     is_short = all(len(clusters(word)) <= LONGEST_LIGATURE for word in several)
-    if several and len(words) > 1 and (_mostly_single(words) or (has_repeats and is_short)):
+    are_symbols = has_repeats and (is_short or len(words) - len(several) > 1)
+    if several and len(words) > 1 and (_mostly_single(words) or are_symbols):
         named = some(list(map(repr, several)), _MAX_NAMED)
         return f"Each character of {named} is a symbol of its own. {_AS_A_LIST}"
     return None

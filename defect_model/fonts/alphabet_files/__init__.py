@@ -16,13 +16,16 @@ _BYTES_PER_SYMBOL = 256
 _FORMS = (
     syntaxes.read_json,
     syntaxes.read_unicharset,
-    syntaxes.read_whitelist,
+    syntaxes.read_setting,
     syntaxes.read_code_points,
     layouts.read_table,
     layouts.read_joined_forms,
     layouts.read_lines,
     layouts.read_chart,
 )
+# Markdown's, around what was copied from a page, and Excel's line that names the delimiter.
+_WRAPPING = regex.compile(r"```\w*|sep=.")
+_FENCED = regex.compile(r"(?s)\A\s*```\w*\s*\n(.*)\n\s*```\s*\Z")
 _LIKE_JSON = regex.compile(r"""[\[{(]\s*["'“‘].+["'”’]\s*[,:]\s*["'“‘\[\d]""", regex.DOTALL)
 
 
@@ -38,13 +41,13 @@ def read_alphabet(data: bytes, name: str) -> Reading:
             f"{name} looks like JSON, and no alphabet can be read from it. Write one list, with "
             'straight quotes, such as ["a", "b", "fi"], or put one symbol on each line.'
         )
-    reading = reading or Reading(text)
+    reading = reading or Reading(_FENCED.sub(r"\1", text))
     return reading._replace(warnings=tuple(f"{name}: {each}" for each in reading.warnings))
 
 
 def other_form(text: str) -> Reading | None:
     """What a text holds if it is more than a string of symbols."""
     lines = [line.strip(" \t\ufeff") for line in regex.split("[\r\n]", text)]
-    lines = [line for line in lines if line]
+    lines = [line for line in lines if line and not _WRAPPING.fullmatch(line)]
     readings = (read(lines) for read in _FORMS) if lines else ()
     return next(filter(None, readings), None)

@@ -6,6 +6,7 @@ import unicodedata
 import regex
 
 from defect_model.fonts.alphabet_files.reading import (
+    COMMENT,
     HEADING,
     JOINERS,
     LONGEST_LIGATURE,
@@ -17,8 +18,8 @@ from defect_model.fonts.alphabet_files.reading import (
 from defect_model.fonts.alphabet_files.syntaxes import read_json
 from defect_model.fonts.alphabets import clusters, name_symbols, some
 
-# With a space and a word, unlike a row of signs that begins with #.
-_COMMENT = regex.compile(r"(#|//) +\w\w")
+# A title, a date and the like may stand above a table's headings.
+_MOST_TITLE_LINES = 8
 _SPREADSHEET_CELL = regex.compile(r'"((?:[^"]|"")+)"')
 # No script puts four marks on a letter in a string that has no character twice. A chart does.
 _PILE = regex.compile(r"^\p{M}{2}|\p{M}{4}|\p{Hangul_Syllable_Type=L}{3}|\p{HST=V}{3}|\p{HST=T}{3}")
@@ -32,12 +33,21 @@ def read_table(lines: list[str]) -> Reading | None:
         rows = [cells for line in lines if any(cells := _cells(line, delimiter))]
         if len(rows) < 3:
             continue
-        headed = [n for n, cell in enumerate(rows[0]) if HEADING.fullmatch(cell)]
-        if headed and min(map(len, rows)) > 1:
-            return listed([c for row in rows[1:] for c in row[headed[0] :][:1]], "a table")
+        if reading := _under_heading(rows):
+            return reading
         if (symbols := _beside_numbers(rows)) is not None:
             note = "Read as a table of symbols and their numbers, which were left out."
             return listed(symbols, "a table", note)
+    return None
+
+
+def _under_heading(rows: list[list[str]]) -> Reading | None:
+    for top, cells in enumerate(rows[: min(_MOST_TITLE_LINES, len(rows) - 2)]):
+        headed = [n for n, cell in enumerate(cells) if HEADING.fullmatch(cell)]
+        if headed and min(map(len, rows[top:])) > 1:
+            symbols = [cell for row in rows[top + 1 :] for cell in row[headed[0] :][:1]]
+            notes = [f"What stands above the heading {cells[headed[0]]!r} was left out."]
+            return listed(symbols, "a table", *(notes if top else []))
     return None
 
 
@@ -73,7 +83,7 @@ def read_lines(lines: list[str]) -> Reading | None:
     """A symbol on each line, which matters once a symbol has several letters or a joiner."""
     if all(line.startswith("- ") for line in lines) and len(lines) > 1:
         return listed([_unquoted(line[2:].strip()) for line in lines], "a YAML list")
-    asides = dict.fromkeys([*filter(HEADING.fullmatch, lines[:1]), *filter(_COMMENT.match, lines)])
+    asides = dict.fromkeys([*filter(HEADING.fullmatch, lines[:1]), *filter(COMMENT.match, lines)])
     items = [_cell(line) for line in lines if line not in asides]
     symbols = [item for item in items if not SPECIAL_TOKEN.fullmatch(item)]
     several = [symbol for symbol in symbols if not is_single(symbol)]

@@ -8,7 +8,9 @@ import regex
 from defect_model.fonts.alphabets import clusters, some
 
 # Entries that a recogniser needs and that are no glyph: <blank>, </s>, [UNK].
-SPECIAL_TOKEN = regex.compile(r"</?\w[\w/ -]*>|\[[A-Z]{3,}\]")
+SPECIAL_TOKEN = regex.compile(r"</?\w[\w/ -]*>|\[[A-Z]{3,}\]|(?i:blank|space|unknown)")
+# With a space and a word, unlike a row of signs that begins with #.
+COMMENT = regex.compile(r"(#|//) +\w\w")
 HEADING = regex.compile(r"(?i)(alphabet|char|character|charset|glyph|label|letter|symbol|token)s?")
 JOINERS = "\u200c\u200d"
 # Ligatures such as ffi, and an Arabic letter between two tatweels. Longer is a row of symbols.

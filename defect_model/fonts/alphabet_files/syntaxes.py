@@ -4,11 +4,13 @@ import ast
 import json
 import sys
 import unicodedata
+from itertools import dropwhile
 from typing import Any
 
 import regex
 
 from defect_model.fonts.alphabet_files.reading import (
+    COMMENT,
     HEADING,
     Reading,
     listed,
@@ -21,7 +23,13 @@ _PYTHON = regex.compile(
     r"""(?:[][{}(),:\s0-9]++|(['"])(?:\\[\\'"ntxuU]|(?!\1)[^\\])*+\1(?=\s*[],:})]))*+"""
 )
 _TESSERACT_ENTRY = regex.compile(r"NULL|Joined|\|.+\|\d+[|n]\d+")
-_WHITELIST = regex.compile(r"(?m)^tessedit_char_whitelist[ \t=]+(\S+)")
+_BARE_LIST = regex.compile(r"""(?:(['"])[^\s,]{1,3}\1, ?){2,}(['"])[^\s,]{1,3}\2,?""")
+_WHITELIST = regex.compile(r"tessedit_char_whitelist[ \t=]+(\S+)")
+# As in the YAML of EasyOCR, whose trainer adds up three such lines, and in a Python module.
+_SETTING = regex.compile(
+    r"(?i)(alphabet|char(?:acter)?s?(?:_?(?:list|set))?|lang_char|number|symbols?|vocab)"
+    r"(?:: +| *= *)(\S.*)"
+)
 _CODES = regex.compile(
     r"(?i)(?:U\+|0x|\\u)([\da-f]{2,6})(?:(?:-|\.\.)(?:U\+|0x|\\u)?([\da-f]{2,6}))?"
 )
@@ -29,8 +37,10 @@ _CODES = regex.compile(
 
 def read_json(lines: list[str]) -> Reading | None:
     """JSON, or the like of it that Python prints."""
-    text = "\n".join(lines)
-    if text[0] not in '[{("' or (text[0] == '"' and "\\u" not in text):
+    text = "\n".join(dropwhile(COMMENT.match, lines))
+    if _BARE_LIST.fullmatch(text):
+        text = f"[{text}]"
+    if not text or text[0] not in '[{("' or (text[0] == '"' and "\\u" not in text):
         return None
     for parse in (json.loads, ast.literal_eval) if _PYTHON.fullmatch(text) else (json.loads,):
         try:
@@ -62,6 +72,8 @@ def _in_object(fields: dict[Any, Any]) -> Reading | None:
     for name, value in fields.items():
         if HEADING.fullmatch(str(name)) or name == "vocab":
             return Reading(value, "JSON") if isinstance(value, str) else _in_document(value)
+    if isinstance(fields.get("model"), dict):  # Hugging Face's tokenizer.json
+        return _in_object(fields["model"])
     if all(isinstance(value, int | list) for value in fields.values()):
         return _in_document([str(name) for name in fields])
     is_numbered = all(str(name).isdecimal() for name in fields)
@@ -83,9 +95,27 @@ def read_unicharset(lines: list[str]) -> Reading | None:
     return listed(symbols, "a unicharset", *([cut] if int(count[0]) != len(rows) else []))
 
 
-def read_whitelist(lines: list[str]) -> Reading | None:
-    found = _WHITELIST.search("\n".join(lines))
-    return Reading(found[1], "a Tesseract configuration") if found else None
+def read_setting(lines: list[str]) -> Reading | None:
+    """The symbols among a recogniser's other settings."""
+    if whitelist := next(filter(None, map(_WHITELIST.match, lines)), None):
+        return Reading(whitelist[1], "a Tesseract configuration")
+    settings = list(filter(None, map(_SETTING.fullmatch, lines)))
+    if not settings:
+        return None
+    note = f"Only the value of {' and '.join(dict.fromkeys(s[1] for s in settings))} was read."
+    if len(settings) == 1 and settings[0][2].startswith("["):
+        found = read_json([settings[0][2]])
+        return found and Reading(found.alphabet, "a settings file", (note, *found.warnings))
+    return Reading("".join(_value(each[2]) for each in settings), "a settings file", (note,))
+
+
+def _value(text: str) -> str:
+    """A string of Python or YAML, without its quotes if it has any."""
+    quoted = regex.fullmatch(r"""u?((['"]).*\2)(?: +#.*)?""", text)
+    if not quoted:
+        return text
+    found = read_json([f"[{quoted[1]}]"])
+    return found.alphabet[0] if found and found.alphabet else str(quoted[1][1:-1])
 
 
 def read_code_points(lines: list[str]) -> Reading | None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glyphsieve_io import InputError
-from glyphsieve_io.bitmaps import Bitmaps, Polarity, binarize
+from glyphsieve_io.bitmaps import Bitmaps, Polarity, binarize, cleared
 from preclassifier.glyphs.cleanup import Glyphs, clean
 from preclassifier.glyphs.features import extract
 
@@ -34,16 +34,17 @@ class Batch:
     @cached_property
     def greys(self) -> Sequence[Grey]:
         """The images at their own sizes, with dark ink on light paper."""
-        if self._polarity == "dark":
-            return self._images
-        return [
-            ~image if self._has_light_ink(index) else image
-            for index, image in enumerate(self._images)
-        ]
+        batch = cleared(self._images, self._polarity)
+        return [batch[index] for index in range(len(batch))]
 
     @cached_property
     def bitmaps(self) -> Bitmaps:
         return binarize(self._images, self._polarity)
+
+    @cached_property
+    def at_own_size(self) -> "Batch":
+        """The same glyphs with none enlarged, for whatever measures their size or place."""
+        return GeneratedBatch(binarize(self._images, self._polarity, own_size=True))
 
     @cached_property
     def glyphs(self) -> Glyphs:
@@ -64,12 +65,6 @@ class Batch:
         images = [self._images[index] for index in indexes.tolist()]
         return Batch(images, self._polarity, same_size=self.same_size)
 
-    def _has_light_ink(self, index: int) -> bool:
-        if self._polarity == "light":
-            return True
-        image, ink = self._images[index].ravel(), self.bitmaps[index].ravel()
-        return bool(image[ink.argmax()] > image[ink.argmin()])
-
 
 class GeneratedBatch(Batch):
     """Images that are bilevel already."""
@@ -79,6 +74,10 @@ class GeneratedBatch(Batch):
 
     def __len__(self) -> int:
         return len(self.bitmaps)
+
+    @property
+    def at_own_size(self) -> Batch:
+        return self
 
     @cached_property
     def greys(self) -> Sequence[Grey]:
@@ -103,6 +102,10 @@ class AttributeBatch(Batch):
 
     @cached_property
     def bitmaps(self) -> Bitmaps:
+        raise _needs_images()
+
+    @property
+    def at_own_size(self) -> Batch:
         raise _needs_images()
 
     @property

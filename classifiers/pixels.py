@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from classifiers.batch import Batch
-from glyphsieve_io.bitmaps import MIN_CONTRAST, Bitmaps
+from glyphsieve_io.bitmaps import Bitmaps
 from glyphsieve_io.kernels import kernel
+from glyphsieve_io.preparation.shades import MIN_CONTRAST
 from preclassifier.glyphs.cleanup import clean
 
 # Handwriting leans less than 45 degrees. A stroke that leans more is a dash, and stays one.

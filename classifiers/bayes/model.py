@@ -95,7 +95,7 @@ class Bayes(Model):
         first, second, leads = best_two(sums, candidates, terms, _NO_SIZES)
         if batch.same_size and (readable := batch.statuses == 0).any():
             # Most first answers are right, so the median tells the size of the type.
-            sizes = log_sizes(batch.glyphs.runs, batch.glyphs.offsets)
+            sizes = _log_sizes(batch)
             sizes -= np.median((sizes - self.sizes[first])[readable])
             first, second, leads = best_two(sums, candidates, terms, sizes)
         # Between the best two, this is the chance of the first less that of the second.
@@ -118,6 +118,11 @@ class Bayes(Model):
         return np.ascontiguousarray(self.weights.T, np.float32)
 
 
+def _log_sizes(batch: Batch) -> NDArray[np.float32]:
+    glyphs = batch.at_own_size.glyphs
+    return log_sizes(glyphs.runs, glyphs.offsets)
+
+
 def _read(
     examples: Examples, progress: Progress
 ) -> tuple[NDArray[np.uint8], NDArray[np.float32], Labels]:
@@ -127,7 +132,7 @@ def _read(
         layout = [("features", np.uint8, batch.features.shape[1:]), ("size", np.float32)]
         records = np.empty(len(batch), layout)
         records["features"] = batch.features
-        records["size"] = log_sizes(batch.glyphs.runs, batch.glyphs.offsets)
+        records["size"] = _log_sizes(batch)
         return records
 
     records, labels = examples.encode(encode, progress)

@@ -18,7 +18,8 @@ POSITION = slice(0, 2)
 
 def letter_attributes(batch: Batch) -> NDArray[np.float64]:
     """A row for each image, in the order of `NAMES`, with y upwards. A blank image has zeros."""
-    return _measure_all(batch.glyphs.runs, batch.glyphs.offsets, batch.bitmaps.heights)
+    own = batch.at_own_size
+    return _measure_all(own.glyphs.runs, own.glyphs.offsets, own.bitmaps.heights)
 
 
 @kernel

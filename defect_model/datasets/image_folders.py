@@ -7,15 +7,13 @@ from collections.abc import Sequence
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-import numpy as np
-
 from defect_model.datasets.collector import Collector, naming
 from defect_model.datasets.dataset import tidy_label
 from defect_model.datasets.files import Files, path_of, with_suffix
 from defect_model.datasets.label_table import parse_label_table
 from defect_model.datasets.places import Place
 from glyphsieve_io import InputError, decode_image, decode_text
-from glyphsieve_io.bitmaps import binarize
+from glyphsieve_io.bitmaps import has_light_ink
 from glyphsieve_io.images import IMAGE_SUFFIXES
 
 _TEST = "test"
@@ -107,8 +105,7 @@ def _read_images(files: Files, entries: Sequence[_Entry], collector: Collector) 
         collector.reserve(0, images[-1].size)
     is_light = [collector.polarity == "light"] * len(images)
     if collector.polarity == "auto":
-        guessed, dark = binarize(images, "auto"), binarize(images, "dark")
-        differing = np.logical_or.reduceat(guessed.pixels != dark.pixels, dark.offsets[:-1])
+        differing = has_light_ink(images)
         # In a set of light glyphs, those that touch their border are light too.
         is_light = (differing | (2 * differing.sum() > len(images))).tolist()
     paths, labels, groups, is_test = zip(*entries, strict=True)

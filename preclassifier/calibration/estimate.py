@@ -147,7 +147,7 @@ def _by_symbol(dataset: Dataset, mask: NDArray[np.bool_], symbols: list[str]) ->
         if len(rows) >= _GLYPHS_RANGE[0]:
             sides = np.maximum(dataset.greys.heights[rows], dataset.greys.widths[rows])
             rows = rows[sides <= _OVERSIZED * np.median(sides)]
-            images = binarize([dataset.image(row) for row in rows], "dark")
+            images = binarize([dataset.image(row) for row in rows], "dark", own_size=True)
             readable = np.flatnonzero(clean(images).statuses == Status.GLYPH)
             if len(readable) >= _GLYPHS_RANGE[0]:
                 found[symbol] = Bitmaps.of([images[index] for index in readable.tolist()])

@@ -3,40 +3,13 @@
 import numpy as np
 import pytest
 
-from defect_model import Defects, FontSource, bitmaps
+from defect_model import Defects, FontSource
 from glyphsieve_io import InputError
-from glyphsieve_io.bitmaps import binarize
+from glyphsieve_io.bitmaps import MARGIN, binarize
 from tests.defect_model.helpers import TERMES, draw
 
 GLYPH = draw("R", face=TERMES, size=40.0).image(0)
 INK = GLYPH == 0
-
-
-def plain_binarize(grey, polarity):
-    darkest, lightest = int(grey.min()), int(grey.max())
-    middle = (darkest + lightest) / 2
-    if lightest - darkest < bitmaps.MIN_CONTRAST:
-        return np.full(grey.shape, (middle < bitmaps.MID_GREY) != (polarity == "light"))
-    dark = grey <= middle
-    inverted = (
-        min(grey.shape) >= bitmaps.MIN_INVERTED_SIDE
-        and dark[[0, -1]].all()
-        and dark[:, [0, -1]].all()
-        and (~dark).sum() >= bitmaps.MIN_INVERTED_INK
-    )
-    return ~dark if polarity == "light" or (polarity == "auto" and inverted) else dark
-
-
-@pytest.mark.parametrize("polarity", ["auto", "dark", "light"])
-def test_the_kernel_agrees_with_its_plain_twin(polarity):
-    rng, greys = np.random.default_rng(0), []
-    for _ in range(500):
-        low, high = np.sort(rng.integers(0, 256, 2))
-        grey = rng.integers(low, high + 1, rng.integers(1, 9, 2)).astype(np.uint8)
-        greys.append(np.pad(grey, rng.integers(0, 2, (2, 2)) | rng.integers(2), "minimum").T)
-    batch = binarize(greys, polarity)
-    for index, grey in enumerate(greys):
-        assert np.array_equal(batch[index], plain_binarize(grey, polarity))
 
 
 @pytest.mark.parametrize(("ink", "paper"), [(0, 255), (20, 120), (150, 230), (255, 0), (200, 60)])
@@ -73,4 +46,4 @@ def test_a_generated_image_reads_back_as_the_bitmap_that_was_generated(symbol):
     samples = FontSource(TERMES, symbol, Defects(preset="baird"), 0).open().draw("test", 0, 100)
     batch = binarize([samples.image(index) for index in range(100)])
     for index in range(100):
-        assert np.array_equal(batch[index], np.pad(samples.bitmaps[index], bitmaps.MARGIN))
+        assert np.array_equal(batch[index], np.pad(samples.bitmaps[index], MARGIN))

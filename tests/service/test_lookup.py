@@ -1,10 +1,14 @@
 import io
+import json
 
+import numpy as np
 import pytest
 from PIL import Image, ImageOps
+from typer.testing import CliRunner
 
 import preclassifier
 from service.api.routes.lookup import LookupResults
+from service.cli import app
 from tests.service.helpers import DIGITS, JOB, assert_problem, blank_png, encode, look_up, samples
 
 
@@ -79,3 +83,25 @@ def test_a_lookup_does_not_fetch_the_tree_again(idle_api, idle_store, tree_file,
 
     assert fetches_for_a_lookup() > 0
     assert fetches_for_a_lookup() == 0
+
+
+def test_scores_unfamiliar_and_widen_reach_the_api_and_the_command_line(
+    api, tree_id, tree_file, glyphs, tmp_path
+):
+    several = np.hstack([Image.open(io.BytesIO(png)).resize((24, 32)) for png in glyphs[:3]])
+    images = [glyphs[0], encode(Image.fromarray(several))]
+    paths = [tmp_path / "0.png", tmp_path / "1.png"]
+    for path, image in zip(paths, images, strict=True):
+        path.write_bytes(image)
+    lengths = []
+    for widen in (1, 50):
+        served = look_up(api, tree_id, images, widen=widen).json()["results"]
+        words = ["lookup", tree_file, *paths, "--widen", widen, "--json"]
+        printed = json.loads(CliRunner().invoke(app, list(map(str, words))).stdout)["results"]
+        offline = preclassifier.load(tree_file).lookup(map(Image.open, paths), widen=widen)
+        for results in (served, printed):
+            assert [each["unfamiliar"] for each in results] == [False, True]
+            assert [tuple(each["scores"]) for each in results] == [each.scores for each in offline]
+        lengths.append(len(served[0]["classes"]))
+    assert lengths[0] < lengths[1]
+    assert_problem(look_up(api, tree_id, images, widen=0.9), 422, "widen")

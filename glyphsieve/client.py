@@ -75,6 +75,7 @@ class Client:
         self.close()
 
     def close(self) -> None:
+        """End its connections, as leaving a `with` block does."""
         self._http.close()
 
     def upload_font(self, path: Path | str) -> list[FontSummary]:
@@ -120,9 +121,11 @@ class Client:
         return self._queue("/v1/classifiers", request, idempotency_key)
 
     def job(self, job_id: str) -> Job:
+        """A job as it stands now."""
         return Job.model_validate_json(self._send("GET", f"/v1/jobs/{_segment(job_id)}").content)
 
     def cancel(self, job_id: str) -> Job:
+        """Stop a job. It publishes nothing."""
         answer = self._send("POST", f"/v1/jobs/{_segment(job_id)}/cancel")
         return Job.model_validate_json(answer.content)
 

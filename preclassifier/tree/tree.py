@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 class Tree:
     """An immutable preclassifier with its certificate. Get one from `glyphsieve.build` or `load`.
 
-    Only the names that docs/architecture.md lists are public. The rest may change.
+    Only the names that docs/python.md lists are public. The rest may change.
     """
 
     def __init__(

@@ -1,20 +1,22 @@
 """Record what this release stores, and what it answers from it.
 
-    python -m tests.compatibility.record
+    python -m tests.compatibility.record NAME
 
-It writes the folder schema-N for the present schema. Once a release has shipped, its folder is
-never written again: later releases must go on reading it.
+It writes the folder schema-N-NAME for the present schema, and the list of what this version offers
+to programs. A folder is never written again: later releases must go on reading it.
 """
 
 import json
-import shutil
+import sys
 from contextlib import closing
 from pathlib import Path
 
+from glyphsieve import __version__
 from glyphsieve.client import Client
 from service.launcher import launch
 from service.launcher.supervisor import stop_all
 from tests.compatibility.snapshot import ask, dump
+from tests.compatibility.surface import surface
 from tests.defect_model.fonts.builders import font_file
 from tests.service.helpers import connect, samples
 from tests.workers.helpers import SHARDED, wait_until
@@ -55,6 +57,7 @@ def fill_shelves(api, client):
     others = [
         {**CLASSES, **SMALL, "max_samples_per_class": 10},
         {"datasets": [dataset], "rule": "ranked", **SMALL},
+        {"datasets": [dataset], **SMALL},
         {"base_tree": tree, "fonts": [font["id"]], "alphabet": "I", "target_error": 0.05},
     ]
     trees = [tree, *(finish(client, client.submit(request)).tree_id for request in others)]
@@ -83,6 +86,7 @@ def leave_jobs_unfinished(client, stack):
 
 
 def record(folder):
+    (folder / "glyphs").mkdir(parents=True)  # fails for a folder that is already recorded
     with (
         launch(workers=1, log_level="WARNING") as stack,
         connect(stack.redis_url) as api,
@@ -91,8 +95,6 @@ def record(folder):
     ):
         tree, requests = fill_shelves(api, client)
         leave_jobs_unfinished(client, stack)
-        shutil.rmtree(folder, ignore_errors=True)
-        (folder / "glyphs").mkdir(parents=True)
         for number, (_, png) in enumerate(samples(api, **CLASSES, count=2, seed=9)):
             (folder / "glyphs" / f"{number:02}.png").write_bytes(png)
         requests += [f"GET /v1/jobs/{job.id}" for job in store.jobs.list() if job.finished]
@@ -101,7 +103,9 @@ def record(folder):
         (folder / "answers.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
         (folder / "tree.npz").write_bytes(client.tree_file(tree))
         (folder / "redis.json.gz").write_bytes(dump(store.redis))
+        offered = surface(folder.parents[2] / "docs/python.md", api.get("/openapi.json").json())
+        folder.with_name(f"surface-{__version__}.txt").write_text("\n".join(offered) + "\n")
 
 
 if __name__ == "__main__":
-    record(Path(__file__).with_name(f"schema-{keys.SCHEMA_VERSION}"))
+    record(Path(__file__).with_name(f"schema-{keys.SCHEMA_VERSION}-{sys.argv[1]}"))

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("C*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="The README's walk-through needs curl.")
@@ -29,6 +29,13 @@ def test_the_examples_of_the_readme_run_in_order(api, tmp_path):
     assert "95% confidence" in over_http and '"symbols":["8"' in over_http
     assert "holds" in commands.lower() and "8.png\t8" in commands
     assert python.startswith("('8',")
+
+
+def test_the_example_of_an_own_recogniser_prints_what_it_shows(capsys):
+    page = (ROOT / "docs" / "python.md").read_text("utf-8")
+    code, shown = re.search(r"```python\n(.*?)```\s+```text\n(.*?)```", page, re.DOTALL).groups()
+    exec(code, {})
+    assert capsys.readouterr().out == shown
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from defect_model.defects import Defects, em_pixels
+from defect_model.distributions import Spread
 from defect_model.fonts import Face, draw_artwork
 from defect_model.sampling import GENERATOR_VERSION, Sampler
 
@@ -12,6 +13,12 @@ from defect_model.sampling import GENERATOR_VERSION, Sampler
 # at this ratio is like a jitter of under a tenth of a pixel.
 OVERSAMPLING = 3
 ARTWORK_EM_RANGE = (96, 2048)
+
+
+def artwork_em(spreads: dict[str, Spread]) -> int:
+    """The pixels per em at which artwork is drawn for these defects."""
+    least, most = ARTWORK_EM_RANGE
+    return min(max(math.ceil(OVERSAMPLING * em_pixels(spreads)[1]), least), most)
 
 
 @dataclass(frozen=True)
@@ -33,7 +40,5 @@ class FontSource:
 
     def open(self) -> Sampler:
         spreads = self.defects.spreads()
-        least, most = ARTWORK_EM_RANGE
-        pixels_per_em = min(max(math.ceil(OVERSAMPLING * em_pixels(spreads)[1]), least), most)
-        artwork = draw_artwork(self.face, self.symbol, pixels_per_em)
+        artwork = draw_artwork(self.face, self.symbol, artwork_em(spreads))
         return Sampler([artwork], spreads, (self.seed, self.font, self.symbol))

@@ -27,6 +27,7 @@ IMAGE_SUFFIXES = (
     *(".jfif", ".jpe", ".jif", ".pjpeg", ".pjp", ".dib", ".apng", ".jpx", ".jpf"),
 )
 _CURE = "Give a PNG, JPEG, JPEG 2000, TIFF, BMP, PBM, PGM, PPM, GIF or WebP file."
+_PNG_START = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"
 # Colours under the visible pixels that differ by no more than this are one ink.
 _ONE_INK_SPREAD = 32
 _NEW_SUBFILE_TYPE, _THUMBNAIL_OR_MASK = 254, 0b101
@@ -57,10 +58,18 @@ class Pages(Sequence[NDArray[np.uint8]]):
         return len(self.frames)
 
     def __getitem__(self, index: Any) -> Any:
+        return to_grey(self._sought(index))
+
+    def pixels(self, index: int) -> int:
+        """The size of a page, which is not decoded for this."""
+        image = self._sought(index)
+        return image.width * image.height
+
+    def _sought(self, index: int) -> Image.Image:
         number = self.frames[index].number
         with _blaming_image():
             self._image.seek(number)
-        return to_grey(self._image)
+        return self._image
 
 
 def decode_image(data: bytes) -> NDArray[np.uint8]:
@@ -74,6 +83,17 @@ def decode_image(data: bytes) -> NDArray[np.uint8]:
         raise InputError("The TIFF file has several pages. Save each as its own image.")
     page: NDArray[np.uint8] = pages[0]
     return page
+
+
+def declared_pixels(data: bytes) -> int:
+    """The pixels of a file's first page, from its header alone. 0 if decoding will refuse it."""
+    with suppress(InputError, struct.error):
+        # Pillow would take longer over this than a lookup does. It obeys the last of two headers.
+        if data.startswith(_PNG_START) and data.count(b"IHDR") == 1:
+            width, height = struct.unpack_from(">II", data, len(_PNG_START))
+            return int(width * height)
+        return Pages(data).pixels(0)
+    return 0
 
 
 def to_grey(image: Image.Image | NDArray[Any]) -> NDArray[np.uint8]:

@@ -14,6 +14,7 @@ class Limits:
     max_body_bytes: int = 256 * 2**20
     max_pixels: int = 80_000_000  # An A3 page at 600 ppi has 70 million.
     max_batch: int = 10_000
+    max_batch_pixels: int = 1_000_000_000  # 10,000 glyphs of 300 x 300, or 14 such pages.
     max_archive_bytes: int = 2**30  # After unpacking.
     max_classes: int = 200_000
     max_leaves: int = 2**20
@@ -22,13 +23,23 @@ class Limits:
     max_dataset_glyphs: int = 5_000_000
     max_dataset_pixels: int = 500_000_000  # A stored dataset must fit one Redis value.
     max_queued_jobs: int = 1000
-    max_font_seconds: int = 60  # To read an uploaded font and draw each of its glyphs once.
+    max_xml_elements: int = 1_000_000  # A dense page of PAGE XML with glyphs has 30,000.
+    max_page_blobs: int = 100_000  # On a page to read or align. A dense one has 10,000.
+    max_font_seconds: int = 60  # Of CPU, to read an uploaded font and draw each glyph once.
+    max_work_seconds: int = 300  # Of CPU, for one request. The Python client waits this long.
+    max_work_bytes: int = 8 * 2**30  # For one request.
 
 
 @cache
 def limits() -> Limits:
     """The limits of this process. `limits.cache_clear()` makes it read the variables again."""
     return Limits(**{field.name: _read(field.name) for field in fields(Limits)})
+
+
+def adopt_limits(given: Limits) -> None:
+    """Take on the limits of another process, and pass them on to any that this one starts."""
+    os.environ.update({_variable(name): str(value) for name, value in vars(given).items()})
+    limits.cache_clear()
 
 
 def check_limit(name: str, value: float, what: str) -> None:

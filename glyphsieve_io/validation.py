@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from itertools import filterfalse
@@ -18,6 +18,9 @@ Model = TypeVar("Model", bound=BaseModel)
 # Enough to fix a request in one go; a list of a thousand bad items would bury the first.
 MAX_FAULTS_SHOWN = 8
 MAX_VALUE_CHARACTERS = 60
+_MAX_FAULTS_READ = 100
+# Of a field's name. Looking for a like one takes memory in proportion.
+_MAX_STEP_CHARACTERS = 200
 # Pydantic puts the branches of a union in a path, as "list[str]" or "Preset". Nobody typed those.
 _UNION_BRANCH = re.compile(r"\[|^[A-Z]|^(str|int|float|bool)$")
 
@@ -59,14 +62,28 @@ def validate(model: type[Model], document: Mapping[str, Any]) -> Model:
     try:
         return model.model_validate(document)
     except ValidationError as error:
-        raise InputError(describe_faults(error.errors(), list(model.model_fields))) from error
+        raise InputError(describe_faults(_faults(error), list(model.model_fields))) from None
 
 
-def describe_faults(faults: Iterable[Mapping[str, Any]], fields: Sequence[str] = ()) -> str:
+def _faults(error: ValidationError) -> Sequence[Mapping[str, Any]]:
+    """All of them, or else the first few: `errors()` takes a kilobyte for each."""
+    if error.error_count() <= _MAX_FAULTS_READ:
+        return error.errors()
+    text, end = error.json(include_url=False, include_context=False), 0
+    faults: list[Mapping[str, Any]] = []
+    while len(faults) <= _MAX_FAULTS_READ:
+        fault, end = json.JSONDecoder().raw_decode(text, end + 1)  # past the bracket or comma
+        faults.append(fault)
+    return faults
+
+
+def describe_faults(faults: Sequence[Mapping[str, Any]], fields: Sequence[str] = ()) -> str:
     """Put pydantic's errors into words. `fields` are the known top-level names, for hints."""
     sentences = list(dict.fromkeys(_describe(fault, fields) for fault in faults))
     text = " ".join(sentences[:MAX_FAULTS_SHOWN])
     hidden = len(sentences) - MAX_FAULTS_SHOWN
+    if len(faults) > _MAX_FAULTS_READ:
+        return f"{text} And many more."
     return f"{text} And {hidden} more." if hidden > 0 else text
 
 
@@ -81,7 +98,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _describe(fault: Mapping[str, Any], fields: Sequence[str]) -> str:
-    steps = [str(step) for step in fault["loc"]]
+    steps = [str(step)[:_MAX_STEP_CHARACTERS] for step in fault["loc"]]
     if fault["type"] == "extra_forbidden":
         field = ".".join([*filterfalse(_UNION_BRANCH.search, steps[:-1]), steps[-1]])
         return f'Unknown field "{field}". {_hint(field, fields if len(steps) == 1 else ())}'

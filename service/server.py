@@ -5,6 +5,8 @@ import socket
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
+from typing import Any
 
 import uvicorn
 
@@ -12,6 +14,7 @@ from glyphsieve_io import InputError
 from service.api import Access, create_app
 from service.launcher import launch
 from service.settings import Settings, load_settings
+from service.slow_clients import PacedProtocol
 
 LOOPBACK = "127.0.0.1"
 # A slow client must not hold up Ctrl-C for longer than this.
@@ -78,9 +81,11 @@ def private_service(workers: int | None = None) -> Iterator[str]:
 
 def _server(redis_url: str, settings: Settings) -> uvicorn.Server:
     host_names = [settings.host, *settings.allowed_hosts.replace(",", " ").split()]
+    protocol: Any = partial(PacedProtocol, period_seconds=settings.client_timeout_seconds)
     # Polling would drown the jobs' log in access lines; /metrics counts the requests.
     config = uvicorn.Config(
         create_app(redis_url, Access(settings.api_key, host_names)),
+        http=protocol,
         log_config=None,
         access_log=False,
         timeout_graceful_shutdown=SHUTDOWN_SECONDS,

@@ -12,6 +12,7 @@ from glyphsieve_io import InputError
 from glyphsieve_io.validation import describe_faults
 
 PREFIX = "GLYPHSIEVE_"
+DEFAULT_PORT = 8000
 
 
 def _default_data_dir() -> Path:
@@ -25,7 +26,7 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
 
     host: str = "127.0.0.1"
-    port: int = Field(default=8000, ge=0, le=65535)
+    port: int = Field(default=DEFAULT_PORT, ge=0, le=65535)
     workers: int | None = Field(default=None, ge=0)
     data_dir: Path = Field(default_factory=_default_data_dir)
     redis_url: str | None = Field(default=None, repr=False)  # It may hold a password.
@@ -33,12 +34,19 @@ class Settings(BaseSettings):
     api_key: str | None = Field(default=None, repr=False)
     allow_no_api_key: bool = False
     allowed_hosts: str = ""  # names, with commas between them
+    client_timeout_seconds: float = Field(default=30, gt=0, allow_inf_nan=False)
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
 
     @field_validator("log_level", mode="before")
     @classmethod
     def _in_any_case(cls, level: object) -> str:
         return str(level).upper()
+
+    @field_validator("port", mode="before")
+    @classmethod
+    def _is_not_a_link(cls, port: object) -> object:
+        # Kubernetes sets NAME_PORT=tcp://... in every container, for each Service called NAME.
+        return DEFAULT_PORT if re.match("(tcp|udp|sctp)://", str(port)) else port
 
     @field_validator("redis_url")
     @classmethod

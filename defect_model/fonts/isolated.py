@@ -1,9 +1,9 @@
 """Reading a font in a process of its own, so that a crash or a hang costs only that process."""
 
+import hashlib
 import subprocess
 import sys
 import time
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from defect_model.fonts.raster import rasterise
 from defect_model.fonts.shaping import shape
 from glyphsieve_io import InputError, LimitError, pack_arrays, unpack_arrays
 from glyphsieve_io.limits import limits
+from glyphsieve_io.processes import OUT_OF_TIME, restrict
 
 _FORMAT, _VERSION = "glyphsieve-faces", 1
 # A real glyph takes under a millisecond at the trial size. Later it is drawn up to 64 times as
@@ -23,6 +24,10 @@ _FORMAT, _VERSION = "glyphsieve-faces", 1
 _GLYPH_SECONDS = 0.025
 _TIMING_ATTEMPTS = 3
 _MEMORY_BYTES = 4 * 2**30
+# The limit is on processor time. Only a reader that waits for nothing needs this many times that.
+_WALL_FACTOR = 10
+# All that decides a glyph's outline. The faces of a collection often share these.
+_OUTLINE_TABLES = ("glyf", "loca", "CFF ", "CFF2", "VARC", "maxp")
 _CURE = "It is probably damaged: export it again, or use another font."
 # The child gets our import path, so it runs this same code, however that was installed.
 _CHILD = f"import sys; sys.path[:] = sys.argv[3:]; from {__name__} import _answer; _answer()"
@@ -36,15 +41,18 @@ def read_faces_isolated(data: bytes, *, memory_bytes: int = _MEMORY_BYTES) -> li
     check_signature(data)
     timeout = limits().max_font_seconds
     command = [sys.executable, "-P", "-c", _CHILD, str(memory_bytes), str(timeout), *sys.path]
+    too_slow = LimitError(
+        f"Reading the font took more than {timeout} s. Use a smaller or a simpler font, or raise "
+        "GLYPHSIEVE_MAX_FONT_SECONDS."
+    )
     try:
         child = subprocess.run(
-            command, input=data, capture_output=True, timeout=timeout, check=False
+            command, input=data, capture_output=True, timeout=_WALL_FACTOR * timeout, check=False
         )
     except subprocess.TimeoutExpired:
-        raise LimitError(
-            f"Reading the font took more than {timeout} s. {_CURE} "
-            "For a very large font, raise GLYPHSIEVE_MAX_FONT_SECONDS."
-        ) from None
+        raise too_slow from None
+    if child.returncode == OUT_OF_TIME:
+        raise too_slow
     if child.returncode:
         raise InputError(
             f"The font crashed its reader or ran out of memory (status {child.returncode}). "
@@ -58,13 +66,15 @@ def read_faces_isolated(data: bytes, *, memory_bytes: int = _MEMORY_BYTES) -> li
 
 def _answer() -> None:
     """The child: a font file on standard input, its faces or the refusal on standard output."""
-    _restrict(memory_bytes=int(sys.argv[1]), seconds=float(sys.argv[2]))
+    restrict(seconds=float(sys.argv[2]), memory_bytes=int(sys.argv[1]))
     meta: dict[str, Any] = {"format": _FORMAT, "version": _VERSION}
     arrays: dict[str, NDArray[np.uint8]] = {}
     try:
         faces = read_faces(sys.stdin.buffer.read())
-        for face in faces:
+        for face in {_outlines(face): face for face in faces}.values():
             _try_every_glyph(face)
+        for face in faces:
+            _try_every_character(face)
         meta["faces"] = [(face.id, face.family, face.style) for face in faces]
         arrays = {face.id: np.frombuffer(face.data, np.uint8) for face in faces}
     except InputError as error:
@@ -72,21 +82,11 @@ def _answer() -> None:
     sys.stdout.buffer.write(pack_arrays(meta, arrays, compress=False))
 
 
-def _restrict(memory_bytes: int, seconds: float) -> None:
-    if sys.platform == "win32":
-        return
-    import resource
-
-    # The limit on processor time ends a child whose parent died, and so cannot time it out.
-    # Linux counts only writable memory as data, not the address space that libraries reserve.
-    caps = {
-        resource.RLIMIT_DATA: memory_bytes,
-        resource.RLIMIT_CPU: int(seconds) + 2,
-        resource.RLIMIT_CORE: 0,
-    }
-    for kind, cap in caps.items():
-        with suppress(ValueError, OSError):  # A lower limit is in force, or the system has none.
-            resource.setrlimit(kind, (cap, cap))
+def _outlines(face: Face) -> tuple[object, ...]:
+    """Equal for faces whose glyphs take the same work to draw."""
+    source = face.font.face
+    tables = (source.reference_table(tag).data for tag in _OUTLINE_TABLES)
+    return source.upem, *(hashlib.sha256(table).digest() for table in tables)
 
 
 def _try_every_glyph(face: Face) -> None:
@@ -94,7 +94,10 @@ def _try_every_glyph(face: Face) -> None:
     for glyph in range(source.glyph_count):
         if all(_seconds_to_draw(face, glyph) > _GLYPH_SECONDS for _ in range(_TIMING_ATTEMPTS)):
             raise InputError(f"Glyph {glyph} of {face.family!r} is too intricate to draw. {_CURE}")
-    for code in source.unicodes:
+
+
+def _try_every_character(face: Face) -> None:
+    for code in face.font.face.unicodes:
         if code <= sys.maxunicode:
             shape(face.font, chr(code))
 

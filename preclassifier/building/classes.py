@@ -20,6 +20,7 @@ from defect_model.fonts import (
 from defect_model.fonts.alphabet_doubts import alphabet_doubts
 from defect_model.fonts.alphabets import name_symbols
 from defect_model.fonts.artwork import drawing_fault
+from defect_model.footprints import check_image_sizes
 from glyphsieve_io import InputError
 from glyphsieve_io.limits import check_limit
 from glyphsieve_io.validation import blaming
@@ -132,10 +133,9 @@ def _drawn(
     faces: Sequence[Face], symbols: Sequence[str], defects: Defects, seed: int
 ) -> Classes[FontSource]:
     selection = select_classes(faces, symbols)
-    return Classes(
-        [FontSource(face, symbol, defects, seed) for face, symbol in selection.pairs],
-        list(selection.warnings),
-    )
+    sources = [FontSource(face, symbol, defects, seed) for face, symbol in selection.pairs]
+    check_image_sizes(sources)
+    return Classes(sources, list(selection.warnings))
 
 
 def _with_datasets(request: JobRequest, library: Library) -> Classes[Source]:

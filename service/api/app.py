@@ -9,6 +9,7 @@ from glyphsieve import __version__
 from service.api import problems
 from service.api.access import PROBES, Access, Guard
 from service.api.bodies import BodyLimit
+from service.api.departures import Departures
 from service.api.metrics import MeasureRequests, Metrics
 from service.api.routes import ROUTERS
 from workers import Store
@@ -20,9 +21,12 @@ its file. Errors are RFC 9457 problem documents.
 """
 
 
-def create_app(redis_url: str, access: Access) -> FastAPI:
-    """The API over one Redis. It keeps no state of its own, so any number may run."""
-    store = Store(redis_url)
+def create_app(redis_url: str, access: Access, patience_seconds: float = 0) -> FastAPI:
+    """The API over one Redis. It keeps no state of its own, so any number may run.
+
+    A request waits for `patience_seconds` on a Redis that is down, before it gets a 503.
+    """
+    store = Store(redis_url, patience_seconds=patience_seconds)
     metrics = Metrics(store)
 
     @asynccontextmanager
@@ -46,6 +50,7 @@ def create_app(redis_url: str, access: Access) -> FastAPI:
     problems.install(app)
     app.add_middleware(BodyLimit)
     app.add_middleware(Guard, access=access)
+    app.add_middleware(Departures)
     app.add_middleware(MeasureRequests, metrics=metrics)
     if access.api_key is not None:
         _declare_key(app)

@@ -9,7 +9,6 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
-from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 
 from glyphsieve_io import InputError, LimitError
@@ -18,6 +17,7 @@ from workers import UNAVAILABLE, Conflict, NotFound, QueueFull
 
 MEDIA_TYPE = "application/problem+json"
 RETRY_AFTER = {"Retry-After": "2"}
+_DETAIL_CHARACTERS = 2000
 
 # The first match counts, so subclasses come before their bases.
 STATUS_OF_ERROR = (
@@ -44,22 +44,30 @@ class Problem(BaseModel):
 _CONTENT = {MEDIA_TYPE: {"schema": Problem.model_json_schema()}}
 RESPONSES: dict[int | str, dict[str, Any]] = {
     "4XX": {"description": "The request cannot be carried out.", "content": _CONTENT},
-    503: {"description": "Redis is down or full. See Retry-After.", "content": _CONTENT},
+    503: {
+        "description": "Redis is down or full, or the service is stopping. See Retry-After.",
+        "content": _CONTENT,
+    },
 }
 
 
 def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) -> JSONResponse:
     # A detail may quote input that is not valid Unicode.
-    text = detail.encode(errors="backslashreplace").decode()
+    text = _abridged(detail).encode(errors="backslashreplace").decode()
     body = Problem(title=HTTPStatus(status).phrase, status=status, detail=text)
     return JSONResponse(body.model_dump(), status, headers, media_type=MEDIA_TYPE)
+
+
+def _abridged(detail: str) -> str:
+    """A detail may quote input of any length. The cause is at its start and the cure at its end."""
+    half = _DETAIL_CHARACTERS // 2
+    return detail if len(detail) <= 2 * half else f"{detail[:half]} ... {detail[-half:]}"
 
 
 def install(app: FastAPI) -> None:
     app.exception_handler(InputError)(_bad_input)
     app.exception_handler(RequestValidationError)(_invalid_request)
     app.exception_handler(HTTPException)(_http_error)
-    app.exception_handler(ClientDisconnect)(_disconnected)
     app.exception_handler(Exception)(_bug)
     for error_type in UNAVAILABLE:
         app.exception_handler(error_type)(_unavailable)
@@ -73,8 +81,7 @@ async def _bad_input(request: Request, error: InputError) -> JSONResponse:
 async def _invalid_request(request: Request, error: RequestValidationError) -> JSONResponse:
     # FastAPI starts each path with "body", "query" or "header".
     faults = [{**fault, "loc": fault["loc"][1:]} for fault in error.errors()]
-    fields = getattr(request.state, "body_fields", ())
-    return problem(HTTPStatus.UNPROCESSABLE_ENTITY, describe_faults(faults, fields))
+    return problem(HTTPStatus.UNPROCESSABLE_ENTITY, describe_faults(faults))
 
 
 async def _http_error(request: Request, error: HTTPException) -> JSONResponse:
@@ -94,12 +101,8 @@ def _is_routed(request: Request, method: str) -> bool:
     return any(route.matches(scope)[0] is Match.FULL for route in request.app.routes)
 
 
-async def _disconnected(request: Request, error: ClientDisconnect) -> JSONResponse:
-    return problem(HTTPStatus.BAD_REQUEST, "The body was cut short. Send the request again.")
-
-
-async def _unavailable(request: Request, error: Exception) -> JSONResponse:
-    detail = "Redis is down, starting or full. Try again shortly; if this lasts, check Redis."
+def _unavailable(request: Request, error: Exception) -> JSONResponse:
+    detail = request.app.state.store.health.explain(error)
     return problem(HTTPStatus.SERVICE_UNAVAILABLE, detail, RETRY_AFTER)
 
 

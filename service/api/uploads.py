@@ -11,10 +11,10 @@ from fastapi import HTTPException, Request, status
 from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
-from starlette.concurrency import run_in_threadpool
 
 from glyphsieve_io import InputError
 from glyphsieve_io.limits import check_limit
+from service.api.aside import in_thread
 
 MULTIPART = "multipart/form-data"
 # How nearly every client writes the header. The general parser takes a tenth of a lookup's time.
@@ -39,7 +39,7 @@ async def read_uploads(request: Request, field: str) -> list[Upload]:
             f"The body is not {MULTIPART} with a boundary. {cure}",
         )
     form = _Form(field, cure)
-    return await run_in_threadpool(form.parse, await request.body(), options[b"boundary"])
+    return await in_thread(form.parse)(await request.body(), options[b"boundary"])
 
 
 def upload_schema(field: str, description: str, *, repeated: bool) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """What commands print: results on standard output, everything else on standard error."""
 
 import json
-import logging
 import sys
 import textwrap
 from collections.abc import Iterable
@@ -20,12 +19,6 @@ def print_json(document: object) -> None:
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
-
-
-def start_logging(level: str) -> None:
-    """Our own log at `level`; of the libraries', only the warnings."""
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
-    logging.getLogger("glyphsieve").setLevel(level)
 
 
 def print_certificate(tree: "TreeSummary") -> None:

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from service.cli import options
-from service.cli.output import print_json, start_logging, warn
+from service.cli.output import print_json, warn
 
 
 def serve(
@@ -39,6 +39,7 @@ def serve(
       GLYPHSIEVE_API_KEY=$(cat key.txt) glyphsieve serve --host 0.0.0.0
       glyphsieve serve --redis-url redis://127.0.0.1:6379/0 --workers 0
     """
+    from glyphsieve_io.processes import start_logging
     from service.launcher import launch
     from service.server import listen, run_api, url_of
     from service.settings import load_settings

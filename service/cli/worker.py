@@ -3,7 +3,7 @@
 import os
 
 from service.cli import options
-from service.cli.output import print_json, start_logging
+from service.cli.output import print_json
 
 
 def worker(redis_url: options.RedisUrl = None, as_json: options.Json = False) -> None:
@@ -14,6 +14,7 @@ def worker(redis_url: options.RedisUrl = None, as_json: options.Json = False) ->
       glyphsieve worker --redis-url redis://127.0.0.1:6379/0
     """
     from glyphsieve_io import InputError
+    from glyphsieve_io.processes import start_logging
     from service.settings import load_settings
     from workers import run_worker
 

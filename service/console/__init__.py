@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, HTTPException, Request, Response, status
 from starlette.staticfiles import StaticFiles
 
 __all__ = ["is_console_path", "router"]
@@ -33,7 +33,14 @@ MEDIA_TYPES = {
 }
 
 router = APIRouter(include_in_schema=False)
-_files = StaticFiles(directory=Path(__file__).with_name("static"))
+_folder = Path(__file__).with_name("static")
+_files = StaticFiles(directory=_folder)
+# A file has one name. Others, such as main.js/x/.., would reach it without telling its type.
+_names = {
+    path.relative_to(_folder).as_posix()
+    for path in _folder.rglob("*")
+    if path.suffix in MEDIA_TYPES
+}
 
 
 def is_console_path(path: str) -> bool:
@@ -46,6 +53,8 @@ async def get_console_page(request: Request) -> Response:
 
 
 async def get_console_file(name: str, request: Request) -> Response:
+    if name not in _names:
+        raise HTTPException(status.HTTP_404_NOT_FOUND)
     response = await _files.get_response(name, request.scope)
     response.headers.update({**HEADERS, "Content-Type": MEDIA_TYPES[Path(name).suffix]})
     return response

@@ -1,5 +1,6 @@
 """Everything that is kept in Redis. No code outside this package names a key."""
 
+from functools import lru_cache
 from typing import cast
 
 from workers.errors import Conflict
@@ -27,6 +28,7 @@ class Store:
     """
 
     def __init__(self, redis_url: str, *, patience_seconds: float = 0) -> None:
+        self.address = redis_url, patience_seconds
         self.redis = connect(redis_url, patience_seconds)
         scripts = Scripts(self.redis)
         self.health = Health(self.redis, scripts.queue)
@@ -53,3 +55,9 @@ class Store:
 
     def close(self) -> None:
         self.redis.close()
+
+
+@lru_cache(maxsize=1)
+def kept_store(redis_url: str, patience_seconds: float) -> Store:
+    """The store at an `address`, with its caches, for a process that serves many calls."""
+    return Store(redis_url, patience_seconds=patience_seconds)

@@ -1,16 +1,16 @@
 """Audits on real glyphs. They are fields of their tree's hash, and so go when the tree goes."""
 
 import json
-from typing import Any, cast
+from typing import cast
 
 from redis import Redis
-from redis.client import Pipeline
 
 from preclassifier.audits.report import AuditReport
 from workers.errors import NotFound
+from workers.store.scripts import lua_source
 from workers.store.trees import Trees
 
-_ORDER = "audits"  # JSON: the ids, newest first
+_ORDER = "audits"  # JSON: the ids, newest first. lua/audit.lua writes it.
 
 
 class Audits:
@@ -21,12 +21,11 @@ class Audits:
 
     def put(self, report: AuditReport, sheet: bytes) -> None:
         """Store a report with the PNG of its misses."""
-        fields = dict(zip(_fields(report.id), (report.model_dump_json(), sheet), strict=True))
-        self._change(report.tree_id, report.id, fields)
+        self._change(report.tree_id, report.id, report.model_dump_json(), sheet)
 
     def delete(self, tree_id: str, audit_id: str) -> None:
         self.get(tree_id, audit_id)
-        self._change(tree_id, audit_id, None)
+        self._change(tree_id, audit_id)
 
     def get(self, tree_id: str, audit_id: str) -> AuditReport:
         return AuditReport.model_validate_json(self._read(tree_id, audit_id, _fields(audit_id)[0]))
@@ -47,20 +46,11 @@ class Audits:
             raise NotFound(f"The tree has no audit {audit_id!r}. List its audits to see their ids.")
         return cast("bytes", content)
 
-    def _change(self, tree_id: str, audit_id: str, fields: dict[Any, Any] | None) -> None:
-        key = self._trees.reference(tree_id)
-
-        def write(pipeline: Pipeline) -> None:
-            order = [each for each in self.ids(tree_id) if each != audit_id]
-            pipeline.multi()
-            if fields is None:
-                pipeline.hdel(key, *_fields(audit_id))
-                pipeline.hset(key, _ORDER, json.dumps(order))
-            else:
-                pipeline.hset(key, mapping={**fields, _ORDER: json.dumps([audit_id, *order])})
-
-        # Watching the key keeps a write from bringing half of a deleted tree back.
-        self._redis.transaction(write, key)
+    def _change(self, tree_id: str, audit_id: str, *contents: str | bytes) -> None:
+        if not self._redis.register_script(lua_source("audit"))(
+            keys=[self._trees.reference(tree_id)], args=[audit_id, *_fields(audit_id), *contents]
+        ):
+            raise NotFound(f"There is no tree {tree_id!r}. It has just been deleted.")
 
 
 def _fields(audit_id: str) -> tuple[str, str]:

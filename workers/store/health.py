@@ -1,17 +1,44 @@
 """Whether Redis and the workers are fit to run jobs, and what they have done so far."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import cast
 
 from redis import Redis
-from redis.exceptions import ResponseError
+from redis.exceptions import (
+    AuthenticationError,
+    MasterDownError,
+    OutOfMemoryError,
+    ReadOnlyError,
+    RedisError,
+    ResponseError,
+)
 from rq import Queue, worker_registration
 
 from workers.store import keys
-from workers.store.connection import WRITE_REFUSED
+from workers.store.connection import WRITE_REFUSED, Busy, CannotPersist, Misconfigured
 
 # A spare is a worker's short-lived second hand, and is not counted as a worker.
 SPARE_SUFFIX = "-spare"
+# Redis has no switch to refuse writes. The launcher asks for this many replicas while the disk is
+# full, a number that nobody else would.
+REPLICAS_WHILE_DISK_IS_FULL = 28_028
+
+_CAUSES: dict[type[Exception], str] = {
+    OutOfMemoryError: "Redis is full, and takes no writes. Delete trees, datasets or jobs, or "
+    "give it more memory.",
+    ReadOnlyError: "Redis is a replica, and takes no writes. Wait for the failover to end, or "
+    "name the primary in the Redis URL.",
+    MasterDownError: "Redis is a replica that has lost its primary. Wait for the failover to end.",
+    Busy: "Redis is busy with a long script. Try again shortly, or stop that with SCRIPT KILL.",
+    AuthenticationError: "Redis refuses the password. Correct the Redis URL.",
+}
+_DISK_FULL = (
+    "The disk of Redis is full or cannot be written, so it takes no writes. Make room, and they "
+    "resume by themselves."
+)
+_NO_REPLICAS = "Redis lacks the replicas that it is set to need, and takes no writes. Start them."
+_DOWN = "Redis is down or starting. Try again shortly; if this lasts, check Redis."
 
 
 @dataclass(frozen=True)
@@ -40,15 +67,31 @@ class Health:
         """Raise one of `UNAVAILABLE` unless Redis takes writes. A store in use is not changed."""
         self._redis.set(keys.SCHEMA, keys.SCHEMA_VERSION, nx=True)
 
+    def check_rights(self) -> None:
+        """Raise `Misconfigured` unless this user may run scripts on our keys and on RQ's."""
+        self._redis.eval("return redis.call('EXISTS', unpack(KEYS))", 2, keys.JOBS, self._queue.key)
+
+    def explain(self, error: Exception) -> str:
+        """The cause and the cure of one of `UNAVAILABLE`, without the address of Redis."""
+        if isinstance(error, Misconfigured):
+            return str(error)
+        if isinstance(error, CannotPersist):
+            is_disk = error.status_code == "MISCONF" or self._is_closed_for_lack_of_room()
+            return _DISK_FULL if is_disk else _NO_REPLICAS
+        return _CAUSES.get(type(error), _DOWN)
+
+    def _is_closed_for_lack_of_room(self) -> bool:
+        with suppress(RedisError):  # a hosted Redis may withhold CONFIG
+            replicas = self._redis.config_get("min-replicas-to-write").values()
+            return str(REPLICAS_WHILE_DISK_IS_FULL) in replicas
+        return False
+
     def obstacle(self) -> str | None:
         """What keeps every unfinished job from advancing, if anything does."""
         try:
             self.check_writable()
-        except WRITE_REFUSED:
-            return (
-                "Redis is full or takes no writes. The job goes on once it does: delete trees, "
-                "datasets or jobs, or give Redis more memory or disk."
-            )
+        except WRITE_REFUSED as error:
+            return f"{self.explain(error)} The job then goes on."
         if not self.count_workers():
             return (
                 "No worker is ready. A new one takes up to a few minutes to compile its kernels; "

@@ -10,10 +10,11 @@ from pydantic import Field
 from glyphsieve_io import InputError
 from preclassifier.audits.auditing import audit
 from preclassifier.audits.report import AuditReport, AuditTerms
+from service.api.aside import aside
 from service.api.bodies import JsonRoute
 from service.api.downloads import binary_content
 from service.api.parameters import Page, Paging, TheStore
-from workers import NotFound
+from workers import NotFound, Store
 
 router = APIRouter(prefix="/v1/trees/{tree_id}/audits", tags=["audits"], route_class=JsonRoute)
 
@@ -31,7 +32,7 @@ class AuditPage(Page):
 
 
 @router.post("", status_code=status.HTTP_201_CREATED)
-def create_audit(
+async def create_audit(
     tree_id: str,
     body: Annotated[AuditRequest, Body(examples=[{"dataset": "DATASET_ID"}])],
     store: TheStore,
@@ -39,6 +40,14 @@ def create_audit(
     response: Response,
 ) -> AuditReport:
     """Look up every glyph of a dataset, and say whether the error is within the target."""
+    report = await _audit(store, tree_id, body)
+    location = request.url_for("get_audit", tree_id=tree_id, audit_id=report.id)
+    response.headers["Location"] = location.path
+    return report
+
+
+@aside
+def _audit(store: Store, tree_id: str, body: AuditRequest) -> AuditReport:
     tree = store.trees.get(tree_id)
     try:
         dataset = store.datasets.get(body.dataset)
@@ -48,8 +57,6 @@ def create_audit(
     sheet = io.BytesIO()
     result.sheet().save(sheet, "PNG")
     store.audits.put(result.report, sheet.getvalue())
-    location = request.url_for("get_audit", tree_id=tree_id, audit_id=result.report.id)
-    response.headers["Location"] = location.path
     return result.report
 
 

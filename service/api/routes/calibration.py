@@ -9,6 +9,7 @@ from preclassifier.building.classes import faces_of
 from preclassifier.building.request import Preset
 from preclassifier.calibration import DEFAULT_RESOLUTION, Calibration, calibrate
 from preclassifier.plan import Real
+from service.api.aside import aside
 from service.api.bodies import JsonRoute
 from service.api.parameters import TheStore
 
@@ -31,6 +32,7 @@ class CalibrationRequest(BaseModel):
 
 
 @router.post("/{dataset_id}/calibration")
+@aside
 def calibrate_dataset(
     dataset_id: str,
     body: Annotated[CalibrationRequest, Body(examples=[{"resolution": 300}])],

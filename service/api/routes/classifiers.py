@@ -12,14 +12,16 @@ from classifiers import Recognition
 from classifiers.classifier import ClassifierSummary
 from glyphsieve.jobs import Job
 from glyphsieve_io.bitmaps import Polarity
+from service.api.aside import aside, aside_if
 from service.api.bodies import JsonRoute
 from service.api.downloads import attachment, binary_content
+from service.api.images import Images, read_images
 from service.api.parameters import Page, Paging, TheStore
 from service.api.routes.jobs import MAX_KEY_LENGTH
 from service.api.routes.trees import NPZ
-from service.api.uploads import Upload, read_uploads, upload_schema
+from service.api.uploads import Upload, upload_schema
 from service.recognitions import recognize_files, recognize_table
-from workers import TrainingRequest, submit_training
+from workers import Store, TrainingRequest, submit_training
 
 router = APIRouter(prefix="/v1/classifiers", tags=["classifiers"], route_class=JsonRoute)
 
@@ -78,12 +80,12 @@ class AttributeRows(BaseModel):
     )
 
 
-async def _images(request: Request) -> list[Upload]:
-    return await read_uploads(request, FIELD)
+async def _images(request: Request) -> Images:
+    return await read_images(request, FIELD)
 
 
 @router.post("", status_code=status.HTTP_202_ACCEPTED)
-def train_classifier(
+async def train_classifier(
     body: Annotated[TrainingRequest, Body(openapi_examples=EXAMPLES)],
     store: TheStore,
     request: Request,
@@ -94,7 +96,7 @@ def train_classifier(
     ] = None,
 ) -> Job:
     """Queue a job that trains a recogniser. Poll its `Location` for the `classifier_id`."""
-    job = submit_training(store, body, idempotency_key=idempotency_key)
+    job = await aside(submit_training)(store, body, idempotency_key=idempotency_key)
     response.headers["Location"] = request.url_for("get_job", job_id=job.id).path
     return job
 
@@ -136,9 +138,9 @@ def delete_classifier(classifier_id: str, store: TheStore) -> None:
     response_model=RecognitionResults,
     openapi_extra=upload_schema(FIELD, "One glyph in each file, of any size.", repeated=True),
 )
-def recognize(
+async def recognize(
     classifier_id: str,
-    images: Annotated[list[Upload], Depends(_images)],
+    images: Annotated[Images, Depends(_images)],
     store: TheStore,
     tree: Annotated[
         str | None, Query(description="Id of a tree. Only its shortlists are scored.")
@@ -150,12 +152,25 @@ def recognize(
     ] = False,
 ) -> Response:
     """The symbol in each image. A file that is no image fails the whole request."""
+    run = aside_if(images.large, _recognize)
+    return await run(store, classifier_id, images.files, tree, polarity, same_size)
+
+
+def _recognize(
+    store: Store,
+    classifier_id: str,
+    images: list[Upload],
+    tree: str | None,
+    polarity: Polarity,
+    same_size: bool,
+) -> Response:
     classifier = store.classifiers.get(classifier_id)
     sieve = None if tree is None else store.trees.get(tree)
     return _results(recognize_files(classifier, images, sieve, polarity, same_size))
 
 
 @router.post("/{classifier_id}/recognize-attributes", response_model=RecognitionResults)
+@aside
 def recognize_attributes(classifier_id: str, body: AttributeRows, store: TheStore) -> Response:
     """The symbol of each row of a table, for a recogniser that learned from `attributes`."""
     return _results(recognize_table(store.classifiers.get(classifier_id), body.attributes))

@@ -12,8 +12,10 @@ from glyphsieve_io.images import decode_image
 from glyphsieve_io.validation import blaming
 from preclassifier.glyphs.batches import bilevel_batches
 from preclassifier.glyphs.cleanup import PROBLEMS, Status, clean
+from service.api.aside import aside_if
 from service.api.downloads import binary_content
-from service.api.uploads import Upload, read_uploads, upload_schema
+from service.api.images import Images, read_images
+from service.api.uploads import Upload, upload_schema
 
 router = APIRouter(prefix="/v1/cleanup", tags=["lookup"])
 
@@ -21,11 +23,11 @@ FIELD = "image"
 PNG = "image/png"
 
 
-async def _image(request: Request) -> Upload:
-    first, *others = await read_uploads(request, FIELD)
-    if others:
+async def _image(request: Request) -> Images:
+    images = await read_images(request, FIELD)
+    if len(images.files) > 1:
         raise InputError("Clean-up takes one image. Send each in a request of its own.")
-    return first
+    return images
 
 
 @router.post(
@@ -34,11 +36,15 @@ async def _image(request: Request) -> Upload:
     responses=binary_content(PNG),
     openapi_extra=upload_schema(FIELD, "One glyph, of any size.", repeated=False),
 )
-def clean_image(
-    image: Annotated[Upload, Depends(_image)],
+async def clean_image(
+    image: Annotated[Images, Depends(_image)],
     polarity: Annotated[Polarity, Query(description="Whether the ink is dark or light.")] = "auto",
 ) -> Response:
     """The ink that lookup takes its features from: bilevel, without specks, cropped."""
+    return await aside_if(image.large, _cleaned)(image.files[0], polarity)
+
+
+def _cleaned(image: Upload, polarity: Polarity) -> Response:
     with blaming(image.name):
         (batch,) = bilevel_batches([decode_image(image.data)], polarity)
         glyphs = clean(batch)

@@ -9,9 +9,11 @@ from fastapi import APIRouter, Depends, Query, Request, Response, status
 from defect_model.datasets import read_dataset
 from defect_model.datasets.sheets import dataset_sheet
 from glyphsieve_io.bitmaps import Polarity
+from service.api.aside import aside
 from service.api.downloads import attachment, binary_content
 from service.api.parameters import Page, Paging, TheStore
 from service.api.uploads import Upload, read_uploads, upload_schema
+from workers import Store
 from workers.store.datasets import DatasetSummary
 
 router = APIRouter(prefix="/v1/datasets", tags=["datasets"])
@@ -45,7 +47,7 @@ def list_datasets(store: TheStore, window: Paging) -> DatasetPage:
     status_code=status.HTTP_201_CREATED,
     openapi_extra=upload_schema(FIELD, _FILES, repeated=True),
 )
-def upload_dataset(
+async def upload_dataset(
     files: Annotated[list[Upload], Depends(_files)],
     store: TheStore,
     request: Request,
@@ -57,10 +59,17 @@ def upload_dataset(
     ] = None,
 ) -> DatasetSummary:
     """Store the glyphs of all the files as one dataset. The same glyphs always give the same id."""
-    named = [(file.file_name or file.name, file.data) for file in files]
-    summary = store.datasets.put(read_dataset(named, polarity=polarity, encoding=encoding))
+    summary = await _store(store, files, polarity, encoding)
     response.headers["Location"] = request.url_for("get_dataset", dataset_id=summary.id).path
     return summary
+
+
+@aside
+def _store(
+    store: Store, files: list[Upload], polarity: Polarity, encoding: str | None
+) -> DatasetSummary:
+    named = [(file.file_name or file.name, file.data) for file in files]
+    return store.datasets.put(read_dataset(named, polarity=polarity, encoding=encoding))
 
 
 @router.get("/{dataset_id}")
@@ -77,6 +86,7 @@ def get_dataset_file(dataset_id: str, store: TheStore) -> Response:
 
 
 @router.get("/{dataset_id}/sheet", response_class=Response, responses=binary_content(PNG))
+@aside
 def get_dataset_sheet(
     dataset_id: str,
     store: TheStore,

@@ -1,8 +1,6 @@
 """Bundled and uploaded fonts."""
 
-import asyncio
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Request, status
@@ -11,15 +9,13 @@ from pydantic import BaseModel
 from defect_model.fonts import Face, read_faces_isolated
 from glyphsieve.jobs import FontSummary
 from glyphsieve_io.validation import blaming
+from service.api.aside import aside
 from service.api.parameters import Page, Paging, TheStore
-from service.api.uploads import read_uploads, upload_schema
+from service.api.uploads import Upload, read_uploads, upload_schema
 
 router = APIRouter(prefix="/v1/fonts", tags=["fonts"])
 
 FIELD = "file"
-# Fonts wait their turn here. That bounds the memory of their readers, and fonts that hang cannot
-# use up the threads which serve every other route.
-_READERS = ThreadPoolExecutor(2, "font-reader")
 
 
 class FontPage(Page):
@@ -30,12 +26,8 @@ class UploadedFonts(BaseModel):
     fonts: list[FontSummary]
 
 
-async def _faces(request: Request) -> list[Face]:
-    faces: list[Face] = []
-    for name, data, _ in await read_uploads(request, FIELD):
-        with blaming(name):
-            faces += await asyncio.wrap_future(_READERS.submit(read_faces_isolated, data))
-    return faces
+async def _files(request: Request) -> list[Upload]:
+    return await read_uploads(request, FIELD)
 
 
 @router.get("")
@@ -49,8 +41,13 @@ def list_fonts(store: TheStore, window: Paging) -> FontPage:
     status_code=status.HTTP_201_CREATED,
     openapi_extra=upload_schema(FIELD, "A TTF, OTF, TTC, WOFF or WOFF2 file.", repeated=False),
 )
-def upload_font(faces: Annotated[list[Face], Depends(_faces)], store: TheStore) -> UploadedFonts:
+@aside
+def upload_font(files: Annotated[list[Upload], Depends(_files)], store: TheStore) -> UploadedFonts:
     """Store every face of a font file. The same file always gives the same ids."""
+    faces: list[Face] = []
+    for name, data, _ in files:
+        with blaming(name):
+            faces += read_faces_isolated(data)
     return UploadedFonts(fonts=[store.fonts.put(face) for face in faces])
 
 

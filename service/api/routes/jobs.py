@@ -8,6 +8,7 @@ from fastapi.openapi.models import Example
 
 from glyphsieve.jobs import Estimate, Job
 from preclassifier.building.request import JobRequest
+from service.api.aside import aside
 from service.api.bodies import JsonRoute
 from service.api.parameters import Page, Paging, TheStore
 from workers import cancel, estimate, submit
@@ -44,7 +45,7 @@ class JobPage(Page):
 
 
 @router.post("", status_code=status.HTTP_202_ACCEPTED)
-def create_job(
+async def create_job(
     body: Annotated[JobRequest, Body(openapi_examples=EXAMPLES)],
     store: TheStore,
     request: Request,
@@ -59,12 +60,13 @@ def create_job(
     ] = None,
 ) -> Job:
     """Check the request in full, then queue a job that builds a tree. Poll its `Location`."""
-    job = submit(store, body, idempotency_key=idempotency_key)
+    job = await aside(submit)(store, body, idempotency_key=idempotency_key)
     response.headers["Location"] = request.url_for("get_job", job_id=job.id).path
     return job
 
 
 @router.post("/estimate")
+@aside
 def estimate_job(
     body: Annotated[JobRequest, Body(openapi_examples=EXAMPLES)], store: TheStore
 ) -> Estimate:

@@ -8,16 +8,22 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel, Field
 
 from glyphsieve_io.bitmaps import Polarity
+from glyphsieve_io.limits import check_limit
 from preclassifier import Shortlist
+from service.api.aside import aside_if
 from service.api.bodies import JSON
+from service.api.images import Images, read_images
 from service.api.parameters import TheMetrics, TheStore
-from service.api.uploads import Upload, read_uploads, upload_schema
+from service.api.uploads import Upload, upload_schema
 from service.lookups import look_up_files
+from workers import Store
 
 router = APIRouter(prefix="/v1/trees", tags=["lookup"])
 
 FIELD = "images"
 CACHED_CLASSES = 1 << 16
+# A widened list may hold every class, so few of them make a large request.
+FEW_WIDENED = 100
 
 _to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
@@ -49,8 +55,8 @@ class LookupResults(BaseModel):
     results: list[LookupResult] = Field(description="One for each image, in order.")
 
 
-async def _images(request: Request) -> list[Upload]:
-    return await read_uploads(request, FIELD)
+async def _images(request: Request) -> Images:
+    return await read_images(request, FIELD)
 
 
 @router.post(
@@ -58,9 +64,9 @@ async def _images(request: Request) -> list[Upload]:
     response_model=LookupResults,
     openapi_extra=upload_schema(FIELD, "One glyph in each file, of any size.", repeated=True),
 )
-def look_up(
+async def look_up(
     tree_id: str,
-    images: Annotated[list[Upload], Depends(_images)],
+    images: Annotated[Images, Depends(_images)],
     store: TheStore,
     metrics: TheMetrics,
     polarity: Annotated[Polarity, Query(description="Whether the ink is dark or light.")] = "auto",
@@ -69,10 +75,21 @@ def look_up(
     ] = 1,
 ) -> Response:
     """The classes that each image could be. A file that is no image fails the whole request."""
-    shortlists = look_up_files(store.trees.get(tree_id), images, polarity, widen)
-    results = ",".join(map(_result_json, shortlists)).encode()
-    metrics.lookups.inc(len(images))
-    return Response(b'{"results":[%b]}' % results, media_type=JSON)
+    large = images.large or (widen > 1 and len(images.files) > FEW_WIDENED)
+    answer = await aside_if(large, _look_up)(store, tree_id, images.files, polarity, widen)
+    metrics.lookups.inc(len(images.files))
+    return answer
+
+
+def _look_up(
+    store: Store, tree_id: str, files: list[Upload], polarity: Polarity, widen: float
+) -> Response:
+    results, size = [], 0
+    for shortlist in look_up_files(store.trees.get(tree_id), files, polarity, widen):
+        results.append(_result_json(shortlist).encode())
+        size += len(results[-1])
+        check_limit("max_archive_bytes", size, "the number of bytes in the answer")
+    return Response(b'{"results":[%b]}' % b",".join(results), media_type=JSON)
 
 
 def _result_json(shortlist: Shortlist) -> str:

@@ -2,7 +2,6 @@
 
 import io
 import json
-import math
 from collections.abc import Callable
 from functools import partial
 from typing import IO, Annotated, Literal
@@ -12,12 +11,13 @@ from fastapi.openapi.models import Example
 from PIL import Image
 from pydantic import Field
 
-from defect_model.defects import em_pixels
 from defect_model.export import SampleStream, write_npz, write_zip
+from defect_model.footprints import pixels_to_draw
 from defect_model.sheets import sample_sheet
 from glyphsieve_io import InputError
 from glyphsieve_io.limits import check_limit
 from preclassifier.building.classes import font_classes
+from service.api.aside import aside
 from service.api.bodies import JsonRoute
 from service.api.downloads import attachment, binary_content
 from service.api.parameters import TheStore
@@ -81,6 +81,7 @@ FORMATS: dict[str, tuple[Callable[[SampleStream, IO[bytes]], None], str, str | N
 
 
 @router.post("", response_class=Response, responses=binary_content(PNG, ZIP, NPZ))
+@aside
 def generate_samples(
     body: Annotated[SampleDownload, Body(openapi_examples=EXAMPLES)], store: TheStore
 ) -> Response:
@@ -91,8 +92,7 @@ def generate_samples(
     resolved = font_classes(body, store.library.face, seed=body.seed)
     images = body.count * len(resolved.sources)
     check_limit("max_batch", images, "the number of images (count times classes)")
-    # About a square em for each image. This bounds the time that one request can take.
-    pixels = math.ceil(images * em_pixels(body.defects.spreads())[1] ** 2)
+    pixels = pixels_to_draw(resolved.sources, body.count)
     check_limit("max_archive_bytes", pixels, "the number of pixels to draw")
     samples, file = SampleStream(resolved.sources, body.count), _BoundedBuffer()
     write, media_type, file_name = FORMATS[body.format]

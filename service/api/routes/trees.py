@@ -10,9 +10,11 @@ from pydantic import BaseModel, ConfigDict, Field
 from glyphsieve_io.limits import check_limit
 from preclassifier import merge
 from preclassifier.tree.summary import ClassReport, TreeSummary
+from service.api.aside import aside, in_thread
 from service.api.bodies import JsonRoute
 from service.api.downloads import attachment, binary_content
 from service.api.parameters import Page, Paging, TheStore
+from workers import Store
 
 router = APIRouter(prefix="/v1/trees", tags=["trees"], route_class=JsonRoute)
 
@@ -40,16 +42,22 @@ def list_trees(store: TheStore, window: Paging) -> TreePage:
 
 
 @router.post("/merge", status_code=status.HTTP_201_CREATED)
-def merge_trees(
+async def merge_trees(
     body: Annotated[MergeRequest, Body(examples=[{"trees": ["FIRST_ID", "SECOND_ID"]}])],
     store: TheStore,
     request: Request,
     response: Response,
 ) -> TreeSummary:
     """Publish the union of several populations of one structure, as made with `base_tree`."""
-    merged = merge([store.trees.get(tree_id) for tree_id in dict.fromkeys(body.trees)])
+    summary = await _merge(store, body.trees)
+    response.headers["Location"] = request.url_for("get_tree", tree_id=summary.id).path
+    return summary
+
+
+@aside
+def _merge(store: Store, tree_ids: list[str]) -> TreeSummary:
+    merged = merge([store.trees.get(tree_id) for tree_id in dict.fromkeys(tree_ids)])
     check_limit("max_classes", merged.summary().classes, "the number of classes")
-    response.headers["Location"] = request.url_for("get_tree", tree_id=merged.id).path
     return store.trees.put(merged)
 
 
@@ -60,6 +68,7 @@ def get_tree(tree_id: str, store: TheStore) -> TreeSummary:
 
 
 @router.get("/{tree_id}/classes")
+@in_thread
 def list_classes(tree_id: str, store: TheStore, window: Paging) -> ClassPage:
     """The samples, failures and trial error of each class."""
     reports = store.trees.get(tree_id).class_reports()
@@ -74,6 +83,7 @@ def get_tree_file(tree_id: str, store: TheStore) -> Response:
 
 
 @router.get("/{tree_id}/structure", response_model=dict[str, Any])
+@aside
 def get_tree_structure(tree_id: str, store: TheStore) -> JSONResponse:
     """The tree's nodes and leaves as JSON, for programs that do not read `.npz`."""
     return JSONResponse(store.trees.get(tree_id).structure_json())

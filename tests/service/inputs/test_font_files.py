@@ -3,26 +3,20 @@
 import json
 import subprocess
 import sys
-import threading
-from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import pytest
 
-from defect_model.fonts import bundled_face, isolated
-from service.api.routes import fonts as font_routes
+from defect_model.fonts import bundled_face, isolated, read_faces
+from glyphsieve_io import InputError, LimitError
 from tests.defect_model.fonts import builders
 from tests.defect_model.fonts.builders import font_file, stem_font
 from tests.defect_model.helpers import only
 from tests.glyphsieve_io.helpers import limited
-from tests.service.helpers import assert_problem
 from tests.service.inputs.doors import Http, Refused
-from tests.workers.helpers import wait_until
 
 FEW_FILES = "import resource; resource.setrlimit(resource.RLIMIT_NOFILE, (256, 256));"
 PROGRAM = [sys.executable, "-c", FEW_FILES + "from service.cli import main; main()"]
-# The threads that Starlette shares among all routes.
-SERVER_THREADS = 40
 QUICK = only(size=10.0).resolved()
 
 
@@ -94,42 +88,33 @@ def test_a_server_with_few_file_descriptors_takes_600_faces(many_fonts, idle_red
     assert len({row["font"] for row in found.rows}) == 600
 
 
-def upload(api):
-    return api.post("/v1/fonts", files={"file": ("bad.ttf", font_file())})
-
-
 def test_a_font_that_would_tie_up_the_rasteriser_is_refused(http):
     hairs = [(x % 50, -16_000, x % 50 + 5, 16_000) for x in range(8000)]
     with pytest.raises(Refused, match="too intricate"):
         http.generate("I", [font_file({"I": [builders.STEM], "x": hairs})])
 
 
-def test_a_crash_of_the_rasteriser_is_a_refusal(api, monkeypatch):
+def test_a_crash_of_the_rasteriser_is_a_refusal(monkeypatch):
     """No font is known to crash HarfBuzz, so the reader's process is made to."""
     monkeypatch.setattr(isolated, "_CHILD", "import os; os.kill(os.getpid(), 9)")
-    assert_problem(upload(api), 422, "bad.ttf", "crashed")
-    assert api.get("/v1/fonts").is_success
+    with pytest.raises(InputError, match="crashed"):
+        isolated.read_faces_isolated(font_file())
 
 
-def test_a_hang_of_the_rasteriser_ends_at_its_limit(api, monkeypatch):
-    monkeypatch.setattr(isolated, "_CHILD", "import time; time.sleep(600)")
-    with limited(max_font_seconds=1):
-        assert_problem(upload(api), 413, "bad.ttf", "GLYPHSIEVE_MAX_FONT_SECONDS")
+@pytest.mark.parametrize(
+    ("hang", "wall_factor"),
+    [("isolated.read_faces = lambda _: all(iter(object, 0))", 600), ("time.sleep(600)", 0.2)],
+)
+def test_a_hang_of_the_rasteriser_ends_at_its_limit(monkeypatch, hang, wall_factor):
+    child = "import sys, time; sys.path[:] = sys.argv[3:]; from defect_model.fonts import isolated"
+    monkeypatch.setattr(isolated, "_CHILD", f"{child}; {hang}; isolated._answer()")
+    monkeypatch.setattr(isolated, "_WALL_FACTOR", wall_factor)
+    with limited(max_font_seconds=1), pytest.raises(LimitError, match="_MAX_FONT_SECONDS"):
+        isolated.read_faces_isolated(font_file())
 
 
-def test_many_hanging_fonts_do_not_hold_up_other_requests(api, monkeypatch):
-    release = threading.Event()
-
-    def hang(data):
-        release.wait(120)
-        return []
-
-    monkeypatch.setattr(font_routes, "read_faces_isolated", hang)
-    with ThreadPoolExecutor(SERVER_THREADS + 2) as pool:
-        try:
-            uploads = [pool.submit(upload, api) for _ in range(SERVER_THREADS + 2)]
-            wait_until(lambda: font_routes._READERS._work_queue.qsize() == SERVER_THREADS)
-            assert api.get("/v1/fonts").is_success
-            assert not any(upload.done() for upload in uploads)
-        finally:
-            release.set()
+def test_only_faces_with_the_same_outlines_share_a_trial():
+    first, twin, other = (
+        read_faces(data)[0] for data in (stem_font(5, "A"), stem_font(5, "B"), stem_font(6, "A"))
+    )
+    assert isolated._outlines(first) == isolated._outlines(twin) != isolated._outlines(other)

@@ -15,13 +15,18 @@ _SAMPLE = 48
 _ORDER = sorted(range(_SAMPLE), key=lambda index: f"{index:08b}"[::-1])
 # Votes for one shade that settle the matter, if the other has none.
 _UNANIMOUS = {False: 4, True: 12}
-_LEAST_SIDE = 5
+_LEAST_SIDE, _MORE_THAN_A_PINHOLE = 5, 4
 # A crop that is all ink, or all paper, has only noise to vote with.
 _LEAST_CONTRAST = 48
 # Larger images vote by their margin only, which takes no search.
 _MOST_PIXELS_TO_SEARCH = 256 * 256
 # No letter of a heavy face has this share of ink in its box and on its border, and yet a counter.
 _MOSTLY_PAPER, _LEAST_INK = 0.75, 0.03
+
+
+class Vote(NamedTuple):
+    is_light: bool
+    has_margin: bool
 
 
 class Votes(NamedTuple):
@@ -37,13 +42,21 @@ def sample_of(images: Sequence[Any] | NDArray[Any]) -> list[Any]:
     return [images[index * len(images) // size] for index in _ORDER if index < size]
 
 
+def are_masks(sample: Sequence[Any]) -> bool:
+    """Whether these are arrays of the bytes 0 and 1."""
+    return all(
+        isinstance(image, np.ndarray) and image.dtype == np.uint8 and image.max() <= 1
+        for image in sample
+    ) and any(map(np.any, sample))
+
+
 def count_votes(greys: Iterable[NDArray[np.uint8]]) -> Votes:
     by_shade: Counter[bool] = Counter()
     without_margin = 0
     for grey in greys:
-        if (vote := _vote(grey)) is None:
+        if (own := vote(grey)) is None:
             continue
-        is_light, has_margin = vote
+        is_light, has_margin = own
         by_shade[is_light] += 1
         without_margin += is_light and not has_margin
         if by_shade[is_light] >= _UNANIMOUS[is_light] and not by_shade[not is_light]:
@@ -51,8 +64,8 @@ def count_votes(greys: Iterable[NDArray[np.uint8]]) -> Votes:
     return Votes(by_shade[False], by_shade[True], without_margin)
 
 
-def _vote(grey: NDArray[np.uint8]) -> tuple[bool, bool] | None:
-    """Whether the ink is light, and whether a margin says so."""
+def vote(grey: NDArray[np.uint8]) -> Vote | None:
+    """What one image shows of its ink, if anything."""
     darkest, lightest = int(grey.min()), int(grey.max())
     is_mask = (darkest, lightest) == (0, 1)
     if min(grey.shape) < _LEAST_SIDE or (lightest - darkest < _LEAST_CONTRAST and not is_mask):
@@ -63,13 +76,13 @@ def _vote(grey: NDArray[np.uint8]) -> tuple[bool, bool] | None:
     # Whatever holds most of the border is taken for the paper, and the image must bear that out.
     is_light = bool(dark_border > 1 / 2)
     paper_border = max(dark_border, 1 - dark_border)
-    if paper_border == 1:
-        return is_light, True
     ink = ~dark if is_light else dark
+    if paper_border == 1:
+        return Vote(is_light, True) if np.count_nonzero(ink) >= _MORE_THAN_A_PINHOLE else None
     ink_share = np.count_nonzero(ink) / ink.size
     is_sparse = max(_LEAST_INK, 1 - paper_border) <= ink_share <= 1 - _MOSTLY_PAPER
     if is_sparse or (ink.size <= _MOST_PIXELS_TO_SEARCH and _spans(ink)):
-        return is_light, False
+        return Vote(is_light, False)
     return None
 
 

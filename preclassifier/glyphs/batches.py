@@ -12,7 +12,7 @@ from PIL.Image import Image
 from glyphsieve_io.bitmaps import Bitmaps, Polarity, binarize
 from glyphsieve_io.errors import InputError, InputWarning
 from glyphsieve_io.images import merge_channels, to_grey
-from glyphsieve_io.ink_votes import count_votes, sample_of
+from glyphsieve_io.ink_votes import are_masks, count_votes, sample_of
 from glyphsieve_io.levels import WHITE, scale_of
 from glyphsieve_io.limits import check_limit
 from glyphsieve_io.shapes import ONE_IMAGE_CURE, check_is_stack, stack_channels_last
@@ -75,7 +75,7 @@ def _list_batches(images: Images, polarity: Polarity) -> Iterator[Greys]:
     sample = sample_of(cast("list[Any]", images)) if is_listed else []
     if not sample or not all(map(_is_small_grey, sample)):
         sample = sample_of(first)
-    is_mask = all(image.max() <= 1 for image in sample) and any(map(np.any, sample))
+    is_mask = are_masks(sample)
     is_light = polarity == "auto" and _has_light_ink(sample, is_mask=is_mask)
     for batch in chain([first], batches):
         scaled = [image * _WHITE for image in batch] if is_mask else batch

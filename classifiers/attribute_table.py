@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from classifiers.examples import attribute_rows
-from defect_model.datasets.dataset import tidy_label
+from defect_model.datasets.labels import tidy_label
 from glyphsieve_io import InputError
 from glyphsieve_io.limits import check_limit
 

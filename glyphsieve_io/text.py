@@ -15,6 +15,8 @@ _BYTE_ORDER_MARKS = (
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _DOS_END_OF_FILE = "\x1a"
 _CONTROLS = bytes(set(range(0x20)) - set(b"\t\n\r\x1a"))
+# A code page of two bytes a character can be valid UTF-8 by chance, but not for this many.
+_BEYOND_CHANCE = 3
 
 
 def decode_text(data: bytes, name: str, encoding: str | None = None) -> str:
@@ -39,6 +41,17 @@ def decode_text(data: bytes, name: str, encoding: str | None = None) -> str:
         raise InputError(f"{name} is not a text file: it holds zero bytes. Save it as UTF-8 text.")
     text = text.lstrip("\ufeff").removesuffix(_DOS_END_OF_FILE)
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def is_utf_8_rather_than(data: bytes, encoding: str) -> bool:
+    try:
+        text, stated = data.decode(), data.decode(encoding, "replace")
+    except (ValueError, LookupError):
+        return False
+    beyond_ascii = {character for character in text if not character.isascii()}
+    is_unlikely = len(stated) == len(data) or len(beyond_ascii) >= _BEYOND_CHANCE
+    is_marked_or_wide = text.startswith("\ufeff") or "\0" in text
+    return bool(beyond_ascii) and stated != text and is_unlikely and not is_marked_or_wide
 
 
 def _unmarked_encoding(data: bytes) -> str:

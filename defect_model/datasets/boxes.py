@@ -5,7 +5,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from defect_model.datasets.collector import naming
-from defect_model.datasets.dataset import check_size, tidy_label
+from defect_model.datasets.dataset import check_size
+from defect_model.datasets.labels import is_invisible, tidy_label
 from glyphsieve_io import InputError
 
 _SEPARATOR = re.compile(r"[ \t]+")
@@ -24,6 +25,10 @@ class Box(NamedTuple):
     right: int
     top: int
     page: int
+
+    @property
+    def sides(self) -> tuple[int, int, int, int]:
+        return self.left, self.bottom, self.right, self.top
 
     @property
     def area(self) -> int:
@@ -62,15 +67,16 @@ def _parse_line(number: int, line: str, has_pages: bool) -> Box | None:
             f"{line[:60]!r} is not a box. Write a symbol, then left, bottom, right, top and "
             "perhaps the page, as whole numbers."
         )
-    if symbol.isspace():
+    if is_invisible(symbol):
         return None
     left, bottom, right, top, page = [*map(int, numbers), 0][: _SIDES + 1]
     if left > right or bottom > top or page < 0:
         raise InputError(
             f"The box {line[:60]!r} is inside out. Give left, bottom, right and top, measured "
-            "from the bottom left of the page, and count pages from 0."
+            "from the bottom left of the page, not a width and a height, and count pages from 0."
         )
-    return Box(number, tidy_label(symbol), left, bottom, right, top, page)
+    tidy_label(symbol)
+    return Box(number, symbol, left, bottom, right, top, page)
 
 
 def _refuse_shared_boxes(boxes: list[Box]) -> None:

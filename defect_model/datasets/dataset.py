@@ -2,9 +2,8 @@
 
 import hashlib
 import json
-import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -12,15 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from defect_model.datasets.labels import tidy_label
 from defect_model.datasets.places import Place, Places
 from glyphsieve_io import InputError, to_grey
 from glyphsieve_io.bitmaps import Bitmaps, binarize, offsets_of
+from glyphsieve_io.ink_votes import are_masks, count_votes, sample_of
 from glyphsieve_io.limits import check_limit
 
-# Room for a class name such as "Japanese_(katakana)/character12", and none for a line of text.
-MAX_LABEL_LENGTH = 100
 _ID_DIGITS = 16
 _BYTES_PER_CHARACTER = 4
+_LIGHT_INK = "The images seem to have light ink, and are read as dark ink. Invert them."
 #: The fields of a dataset that say how each row was read.
 MARKS = ("aligned", "inverted")
 
@@ -67,9 +67,14 @@ class Dataset:
         is_test: Sequence[bool] | None = None,
         places: Sequence[Place] | None = None,
     ) -> Self:
-        """A dataset of Pillow images or grey arrays with dark ink."""
-        greys = Bitmaps.of([to_grey(image) for image in images])
-        return cls.of_greys(greys, labels, groups, is_test, places)
+        """A dataset of Pillow images or grey arrays with dark ink, or of masks of 0 and 1."""
+        greys = [to_grey(image) for image in images]
+        dark, light, _ = count_votes(sample_of(greys))
+        is_inverted = light >= dark and are_masks(sample_of(images))
+        batch = Bitmaps.of([~grey for grey in greys] if is_inverted else greys)
+        dataset = cls.of_greys(batch, labels, groups, is_test, places)
+        warnings = (_LIGHT_INK,) if light > dark and not is_inverted else ()
+        return replace(dataset, inverted=np.array([is_inverted]), warnings=warnings)
 
     @classmethod
     def of_greys(
@@ -93,8 +98,8 @@ class Dataset:
         tidy = {label: tidy_label(label) for label in set(labels)}
         return cls(
             greys,
-            _text_column([tidy[label] for label in labels]),
-            _text_column(groups),
+            text_column([tidy[label] for label in labels]),
+            text_column(groups),
             np.array(is_test, np.bool_),
             places=None if places is None else Places.of(places),
         )
@@ -110,8 +115,8 @@ class Dataset:
             places = Places.joined([each.places or Places.unknown(len(each)) for each in datasets])
         return cls(
             Bitmaps(pixels, offsets_of(heights * widths), heights, widths),
-            _text_column([label for dataset in datasets for label in dataset.labels.tolist()]),
-            _text_column([group for dataset in datasets for group in dataset.groups.tolist()]),
+            text_column([label for dataset in datasets for label in dataset.labels.tolist()]),
+            text_column([group for dataset in datasets for group in dataset.groups.tolist()]),
             np.concatenate([dataset.is_test for dataset in datasets]),
             places=places,
             aligned=np.concatenate([dataset.aligned for dataset in datasets]),
@@ -186,27 +191,15 @@ def check_size(glyphs: int, pixels: int) -> None:
     check_limit("max_dataset_pixels", pixels, "the number of pixels in the dataset")
 
 
-def tidy_label(label: str) -> str:
-    """The label as alphabets spell it: composed, and with no white space round it."""
-    if not isinstance(label, str):
-        raise InputError(f"The label {label!r} is not text. Give every label as a string.")
-    tidy = unicodedata.normalize("NFC", label.strip())
-    if not tidy or "\0" in tidy:
-        raise InputError(f"The label {label!r} is blank or not text. Give every glyph its symbol.")
-    if len(tidy) > MAX_LABEL_LENGTH:
-        raise InputError(
-            f"The label that starts {tidy[:20]!r} has over {MAX_LABEL_LENGTH} characters. "
-            "Label single glyphs, not lines of text."
-        )
-    return tidy
-
-
-def _text_column(texts: Sequence[str]) -> NDArray[np.str_]:
+def text_column(texts: Sequence[str]) -> NDArray[np.str_]:
     distinct = set(texts)
     # Every row is as wide as the longest, so one long name could cost gigabytes.
     size = _BYTES_PER_CHARACTER * len(texts) * max(map(len, distinct), default=0)
     check_limit("max_archive_bytes", size, "the size in bytes of the dataset's labels")
     for text in distinct:
         if any("\ud800" <= character <= "\udfff" for character in text):
-            raise InputError(f"The name {text!a} is not valid Unicode. Rename it in UTF-8.")
+            raise InputError(
+                f"The name {text!a} is not UTF-8, and may be in a code page of Windows. State it, "
+                "as in --encoding cp437, cp866, gbk or shift_jis, or rename the file."
+            )
     return np.array(texts, np.str_)

@@ -1,15 +1,26 @@
 """Datasets as .npz files: those that people make with NumPy, and our own stored form."""
 
+import math
 from dataclasses import replace
+from functools import cache
+from pathlib import PurePosixPath
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from defect_model.datasets.dataset import MARKS, Dataset, check_size
+from defect_model.datasets import split_names
+from defect_model.datasets.collector import Collector
+from defect_model.datasets.dataset import MARKS, Dataset, check_size, text_column
+from defect_model.datasets.labels import label_warnings
 from defect_model.datasets.places import Places
+from defect_model.datasets.shades import darkened
 from glyphsieve_io import InputError, pack_arrays, read_npz, unpack_arrays
-from glyphsieve_io.bitmaps import MID_GREY, Bitmaps, Polarity, offsets_of
+from glyphsieve_io.bitmaps import Bitmaps, Polarity, offsets_of
+from glyphsieve_io.errors import blaming_input
+from glyphsieve_io.images import merge_channels
+from glyphsieve_io.levels import scale_of
+from glyphsieve_io.shapes import stack_channels_last
 
 FORMAT = "glyphsieve-dataset"
 VERSION = 1
@@ -22,11 +33,15 @@ _LAYOUTS = (
     "Save `labels` with either `images` (count, height, width) or `pixels`, `offsets`, "
     "`heights` and `widths`."
 )
-_WHITE, _WHITE_16_BIT = 255, 65535
-# Ink is taken to be high unless this share of the border is high. Tight crops of heavy type have
-# ink on under half of their border.
-_PAPER_BORDER = 0.65
-_POLARITY_SAMPLE = 500
+_OTHER_NAMES = {
+    "images": ("x", "imgs", "data", "arr_0"),
+    "labels": ("y", "label", "target", "targets", "arr_1"),
+    "classes": ("class_names", "target_names", "symbols"),
+}
+_TRAIN_AND_TEST = (
+    ("x_train", "y_train", "x_test", "y_test"),
+    ("train_images", "train_labels", "test_images", "test_labels"),
+)
 _LAST_CODE_POINT = 0x10FFFF
 
 
@@ -34,7 +49,7 @@ def dataset_to_bytes(dataset: Dataset) -> bytes:
     """The stored form: the ragged layout with high ink, a format name and a version."""
     greys = dataset.greys
     arrays: Arrays = {
-        "pixels": _WHITE - greys.pixels,
+        "pixels": ~greys.pixels,
         "offsets": greys.offsets,
         "heights": greys.heights,
         "widths": greys.widths,
@@ -48,24 +63,71 @@ def dataset_to_bytes(dataset: Dataset) -> bytes:
 
 
 def dataset_from_bytes(data: bytes) -> Dataset:
-    """The inverse of `dataset_to_bytes`."""
+    """The inverse of `dataset_to_bytes`. Nothing is read anew, so the id stays what it was."""
     arrays = unpack_arrays(data, FORMAT, VERSION)[1]
-    dataset = _labelled(_inverted(_images(arrays)), arrays)
+    if not arrays.keys() >= {*_RAGGED, "labels"} or arrays["pixels"].dtype != np.uint8:
+        raise InputError("The dataset is damaged: it lacks some of its arrays. Fetch it again.")
+    greys = replace(_ragged(arrays), pixels=~arrays["pixels"])
+    count = len(greys)
+    labels = _texts(arrays, "labels", count)
+    dataset = Dataset.of_greys(greys, labels, *_groups_and_test_marks(arrays, count))
     marks: dict[str, Any] = {
-        name: _column(arrays, name, len(dataset), "b") for name in MARKS if name in arrays
+        name: _column(arrays, name, count, "b") for name in MARKS if name in arrays
     }
-    return replace(dataset, places=Places.from_arrays(arrays, len(dataset)), **marks)
+    places = Places.from_arrays(arrays, count)
+    return replace(dataset, labels=text_column(labels), places=places, **marks)
 
 
 def read_npz_dataset(data: bytes, polarity: Polarity = "auto") -> Dataset:
-    """Read either layout. `polarity` is the ink's shade; "auto" takes the border for paper."""
+    """Read either layout. `polarity` is the ink's shade; "auto" asks the images."""
+    return _dataset(read_npz(data), data, polarity)
+
+
+def read_npz_file(path: PurePosixPath, data: bytes, collector: Collector, *, is_test: bool) -> None:
+    """`is_test` is what the file's name says, which counts if the file marks no rows itself."""
     arrays = read_npz(data)
+    dataset = _dataset(arrays, data, collector.polarity)
+    collector.reserve(len(dataset), len(dataset.greys.pixels))
+    collector.warnings += [f"{path}: {warning}" for warning in dataset.warnings]
+    dataset = replace(dataset, places=dataset.places or Places.rows_of(str(path), len(dataset)))
+    if is_test and not dataset.is_test.any():
+        dataset = replace(dataset, is_test=~dataset.is_test)
+    collector.add_dataset(dataset, pages_of=path if _group_name(arrays) == "page" else None)
+
+
+def _dataset(arrays: Arrays, data: bytes, polarity: Polarity) -> Dataset:
     if "meta" in arrays and b'"format":"glyphsieve' in arrays["meta"].tobytes():
         return dataset_from_bytes(data)
-    images = _images(arrays)
-    ink_is_light = polarity == "light" or (polarity == "auto" and not _has_light_paper(images))
-    dataset = _labelled(_inverted(images) if ink_is_light else images, arrays)
-    return replace(dataset, inverted=np.array([ink_is_light]))
+    arrays = _under_our_names(arrays)
+    greys, inverted, notes = darkened(_images(arrays), polarity, is_array=True)
+    labels = _texts(arrays, "labels", len(greys))
+    if "classes" in arrays and arrays["labels"].dtype.kind in "iuf":
+        names = dict(enumerate(_texts(arrays, "classes", arrays["classes"].size)))
+        if arrays["classes"].dtype.kind in "US" and set(map(int, labels)) <= names.keys():
+            labels = [names[int(label)] for label in labels]
+    dataset = Dataset.of_greys(greys, labels, *_groups_and_test_marks(arrays, len(greys)))
+    return replace(dataset, inverted=inverted, warnings=(*notes, *label_warnings(labels)))
+
+
+def _under_our_names(arrays: Arrays) -> Arrays:
+    """Also as Keras, scikit-learn and a plain `savez(file, images, labels)` name them."""
+    lower = {name.lower(): array for name, array in arrays.items()}
+    for names in _TRAIN_AND_TEST:
+        if "labels" not in lower and lower.keys() >= set(names):
+            train, train_labels, test, test_labels = (lower[name] for name in names)
+            with blaming_input("The arrays for training and testing do not match", "Fix them."):
+                lower["images"] = np.concatenate([train, test])
+                lower["labels"] = np.concatenate([train_labels, test_labels])
+            lower["is_test"] = np.arange(len(lower["images"])) >= len(train)
+    found = {
+        ours: next((lower[name] for name in (ours, *others) if name in lower), None)
+        for ours, others in _OTHER_NAMES.items()
+    }
+    if "images" not in lower and lower.keys() >= set(_RAGGED):
+        del found["images"]
+    if found["labels"] is None:
+        return arrays
+    return lower | {name: array for name, array in found.items() if array is not None}
 
 
 def _images(arrays: Arrays) -> Bitmaps:
@@ -77,13 +139,22 @@ def _images(arrays: Arrays) -> Bitmaps:
 
 
 def _fixed(images: NDArray[Any]) -> Bitmaps:
-    if images.ndim == 4 and 1 in (images.shape[1], images.shape[3]):
-        images = images.squeeze(3 if images.shape[3] == 1 else 1)
-    if images.ndim != 3 or 0 in images.shape[1:]:
+    if images.ndim < 3:
         raise InputError(f"The array `images` has the shape {images.shape}. {_LAYOUTS}")
-    check_size(len(images), images.size)
-    heights, widths = (np.full(len(images), side, np.int64) for side in images.shape[1:])
-    return Bitmaps(_to_8_bits(images.ravel()), offsets_of(heights * widths), heights, widths)
+    images = stack_channels_last(images)
+    check_size(len(images), math.prod(images.shape[:3]))
+    levels = _levels(images)
+    if levels.ndim == 4:
+        levels = np.array(list(map(merge_channels, levels)), np.uint8)
+    heights, widths = (np.full(len(images), side, np.int64) for side in images.shape[1:3])
+    return Bitmaps(levels.ravel(), offsets_of(heights * widths), heights, widths)
+
+
+def _levels(pixels: NDArray[Any]) -> NDArray[np.uint8]:
+    """One scale serves the whole file."""
+    if pixels.dtype.kind not in "buif":
+        raise InputError(f"The images have the type {pixels.dtype}. Save them as numbers.")
+    return scale_of(pixels).levels(pixels)
 
 
 def _ragged(arrays: Arrays) -> Bitmaps:
@@ -98,49 +169,24 @@ def _ragged(arrays: Arrays) -> Bitmaps:
             and np.array_equal(offsets, offsets_of(heights * widths))
             and offsets[-1] == len(pixels)
         ):
-            return Bitmaps(_to_8_bits(pixels), offsets, heights, widths)
+            return Bitmaps(_levels(pixels), offsets, heights, widths)
     raise InputError(
         "The arrays `pixels`, `offsets`, `heights` and `widths` do not fit together. Glyph i must "
         "be pixels[offsets[i]:offsets[i + 1]], of heights[i] x widths[i] values."
     )
 
 
-def _to_8_bits(pixels: NDArray[Any]) -> NDArray[np.uint8]:
-    """One scale for the whole file: 0 to 1, -1 to 1, 0 to 255 or 0 to 65,535."""
-    if pixels.dtype.kind not in "buif":
-        raise InputError(f"The images have the type {pixels.dtype}. Save them as numbers.")
-    low, high = float(pixels.min(initial=0)), float(pixels.max(initial=0))
-    if not (0 <= low <= high <= _WHITE_16_BIT or -1 <= low <= high <= 1):
-        raise InputError(
-            f"The images have values from {low:g} to {high:g}. Scale them to 0 to 255."
-        )
-    if pixels.dtype == np.uint8:
-        return pixels * np.uint8(_WHITE) if high <= 1 else pixels
-    least = -1 if low < 0 else 0
-    most = next(white for white in (1, _WHITE, _WHITE_16_BIT) if high <= white)
-    scaled = (pixels.astype(np.float32) - least) * np.float32(_WHITE / (most - least))
-    levels: NDArray[np.uint8] = np.rint(scaled).astype(np.uint8)
-    return levels
+def _group_name(arrays: Arrays) -> str | None:
+    return next((name for name in _GROUP_NAMES if name in arrays), None)
 
 
-def _has_light_paper(images: Bitmaps) -> bool:
-    step = max(1, len(images) // _POLARITY_SAMPLE)
-    sample = [images[index] for index in range(0, len(images), step)]
-    edges = [edge for image in sample for edge in (image[0], image[-1], image[:, 0], image[:, -1])]
-    return bool(edges) and bool(np.mean(np.concatenate(edges) >= MID_GREY) >= _PAPER_BORDER)
-
-
-def _inverted(images: Bitmaps) -> Bitmaps:
-    return Bitmaps(_WHITE - images.pixels, images.offsets, images.heights, images.widths)
-
-
-def _labelled(greys: Bitmaps, arrays: Arrays) -> Dataset:
-    group = next((name for name in _GROUP_NAMES if name in arrays), None)
-    is_test = None
+def _groups_and_test_marks(arrays: Arrays, count: int) -> tuple[list[str], list[bool]]:
+    group, is_test = _group_name(arrays), [False] * count
     if "is_test" in arrays:
-        is_test = _column(arrays, "is_test", len(greys), "biu").astype(np.bool_).tolist()
-    groups = _texts(arrays, group, len(greys)) if group else None
-    return Dataset.of_greys(greys, _texts(arrays, "labels", len(greys)), groups, is_test)
+        is_test = _column(arrays, "is_test", count, "biu").astype(np.bool_).tolist()
+    elif "split" in arrays and arrays["split"].dtype.kind in "US":
+        is_test = list(map(cache(split_names.is_test), _texts(arrays, "split", count)))
+    return _texts(arrays, group, count) if group else [""] * count, is_test
 
 
 def _column(arrays: Arrays, name: str, count: int, kinds: str) -> NDArray[Any]:

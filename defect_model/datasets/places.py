@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import PurePosixPath
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -104,6 +105,9 @@ class Places:
 
     def take(self, indices: NDArray[np.intp]) -> Self:
         return type(self)(self.files, self.numbers[indices])
+
+    def within(self, folder: PurePosixPath) -> Self:
+        return type(self)(tuple(printable(f"{folder}/{file}") for file in self.files), self.numbers)
 
     def _with_file_numbers(self, renumbered: NDArray[Any]) -> NDArray[np.int32]:
         numbers = self.numbers.copy()

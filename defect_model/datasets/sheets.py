@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from defect_model.datasets.dataset import Dataset, tidy_label
+from defect_model.datasets.dataset import Dataset
+from defect_model.datasets.labels import tidy_label
 from defect_model.sheets import contact_sheet
 
 DEFAULT_SYMBOLS = 40

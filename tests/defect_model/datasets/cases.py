@@ -79,6 +79,7 @@ GOOD = {
     "table with a title": table_folder(
         'My glyphs,,\n\nLabel, File Name,Note\n"a", ./0.png,"x,\ny"\né,.\\1.PNG\n\n7 ,2.png,\n'
     ),
+    "table without a header": table_folder(TABLE.partition("\n")[2]),
     "zip of box pairs": {"set.zip": zipped(box_pair(), "scans/")},
     "zip from a Mac": {"set.zip": zipped({**table_folder(), "__MACOSX/._metadata.csv": b"\0"})},
     "zip of label folders": {"set.zip": zipped({**_label_folders("set/"), "set/notes.txt": b""})},
@@ -103,7 +104,7 @@ BAD = {
     "box huge": (box_pair("x 0 0 900000 900000 0\n"), "GLYPHSIEVE_MAX_DATASET_PIXELS"),
     "page cut short": ({**box_pair(), "page.tif": box_pair()["page.tif"][:900]}, "page.tif"),
     "table in Latin-1": (table_folder(TABLE, "latin-1"), "metadata.csv", "Latin-1"),
-    "table without a header": (table_folder("0.png,a\n"), "file_name,symbol"),
+    "wide table without a header": (table_folder("0.png,w1,a\n"), "file_name,symbol"),
     "table with a bare comma": (table_folder(TABLE + "0.png,,\n"), "Line 5", "double quotes"),
     "table with a bare quote": (table_folder(TABLE + '0.png,"\n1.png,b\n'), "Line 5"),
     "table leading out": (table_folder(TABLE + "../outside.png,b\n"), "line 5", "not among"),

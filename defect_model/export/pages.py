@@ -3,7 +3,7 @@
 import io
 import math
 from collections.abc import Callable, Iterable, Iterator
-from itertools import groupby
+from itertools import groupby, islice
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -38,14 +38,24 @@ def _saved(samples: SampleStream, create: Create) -> Iterator[Row]:
         name, placed = f"page-{number:06d}", list(_place(lines))
         page = _paint(placed)
         rows = [_row(each, page.height) for each in placed]
+        boxes = "".join(_box_lines(rows, map(len, lines)))
         resolution = round(np.mean([each.sample.parameters["resolution"] for each in placed]))
         tiff = io.BytesIO()
         page.save(tiff, "TIFF", compression="group4", dpi=(resolution, resolution))
-        boxes = "".join("{symbol} {left} {bottom} {right} {top} 0\n".format(**row) for row in rows)
         for suffix, data in ((".tif", tiff.getvalue()), (".box", boxes.encode())):
             with create(name + suffix) as file:
                 file.write(data)
         yield from ({"page": name, **row} for row in rows)
+
+
+def _box_lines(rows: Iterable[Row], lengths: Iterable[int]) -> Iterator[str]:
+    """Tesseract's `lstm.train` takes all the boxes up to one of a tab for one line of text."""
+    remaining = iter(rows)
+    for length in lengths:
+        for row in islice(remaining, length):
+            yield "{symbol} {left} {bottom} {right} {top} 0\n".format(**row)
+        right, top = int(row["right"]), int(row["top"])
+        yield f"\t {right} {top} {right + 1} {top + 1} 0\n"
 
 
 def _pages(samples: SampleStream) -> Iterator[list[Line]]:

@@ -6,11 +6,13 @@ import re
 import tracemalloc
 import zipfile
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pytest
 
 from defect_model import Defects, FontSource
+from defect_model.datasets import load_dataset
 from defect_model.export import SampleStream, write_folder, write_zip
 from defect_model.sheets import contact_sheet, sample_sheet
 from glyphsieve_io import InputError, LimitError, decode_image, read_npz
@@ -78,6 +80,8 @@ def test_boxes_are_tight_on_each_glyph_and_measured_from_the_bottom_left(tmp_pat
         page = decode_image(path.with_suffix(".tif").read_bytes())
         for line in path.read_text("utf-8").splitlines():
             symbol, *numbers = line.split(" ")
+            if symbol == "\t":
+                continue
             left, bottom, right, top, _ = map(int, numbers)
             found.append((path.stem, symbol, page[::-1][bottom:top, left:right][::-1].copy()))
             page[::-1][bottom:top, left:right] = 255
@@ -91,7 +95,28 @@ def test_boxes_are_tight_on_each_glyph_and_measured_from_the_bottom_left(tmp_pat
     assert len({row["page"] for row in rows}) == len({(r["page"], r["font"]) for r in rows}) > 2
 
 
-@pytest.mark.parametrize("font", ["../../up", 'a,"b"\n<i>', "=1+1", "C:\\字"])
+def test_a_tab_ends_each_row_of_a_box_page_and_is_no_glyph(tmp_path):
+    write_folder(stream(100, defects=only(size=20.0)), tmp_path, "box")
+    rows = table(tmp_path, "parameters.csv")
+    lengths = [len(list(row)) for _, row in groupby(rows, lambda row: row["origin_y"])]
+    symbols = "".join(line[0] for line in (tmp_path / "page-000001.box").read_text().splitlines())
+    assert len(lengths) > 1
+    assert list(map(len, symbols.split("\t"))) == [*lengths, 0]
+    dataset = load_dataset(tmp_path)
+    assert (len(dataset), dataset.symbols, dataset.warnings) == (200, ["a", "b"], ())
+
+
+def test_no_cell_is_a_formula_and_every_label_reads_back(tmp_path):
+    signs, formulas = ["=", "+", "-", "@", "'"], ["=>", "+-", "->", "@a", "'=", "''-"]
+    write_folder(SampleStream(sources(signs + formulas, "=1+1"), 1), tmp_path)
+    rows = table(tmp_path)
+    assert [row["symbol"] for row in rows] == signs + [f"'{each}" for each in formulas]
+    assert {row["font"] for row in rows} == {"'=1+1"}
+    dataset = load_dataset(tmp_path)
+    assert (dataset.labels.tolist(), dataset.warnings) == (signs + formulas, ())
+
+
+@pytest.mark.parametrize("font", ["../../up", 'a,"b"\n<i>', "1+1=", "C:\\字"])
 def test_names_stay_text_and_files_cannot_collide_on_a_case_blind_disk(tmp_path, font):
     classes = sources(AWKWARD_SYMBOLS, font) + sources("a", font.upper())
     write_folder(SampleStream(classes, 1), tmp_path / "out")

@@ -20,8 +20,8 @@ _LEAST_SIDE, _MORE_THAN_A_PINHOLE = 5, 4
 _LEAST_CONTRAST = 48
 # Larger images vote by their margin only, which takes no search.
 _MOST_PIXELS_TO_SEARCH = 256 * 256
-# No letter of a heavy face has this share of ink in its box and on its border, and yet a counter.
-_MOSTLY_PAPER, _LEAST_INK = 0.75, 0.03
+# The counters of a heavy face's letter never fill this little of its box and less of its border.
+_LEAST_INK_PERCENT, _MOST_INK_PERCENT = 3, 25
 
 
 class Vote(NamedTuple):
@@ -72,15 +72,17 @@ def vote(grey: NDArray[np.uint8]) -> Vote | None:
         return None
     dark = grey <= (darkest + lightest) // 2
     border = np.concatenate([dark[0], dark[-1], dark[1:-1, 0], dark[1:-1, -1]])
-    dark_border = np.count_nonzero(border) / len(border)
+    dark_border = int(np.count_nonzero(border))
     # Whatever holds most of the border is taken for the paper, and the image must bear that out.
-    is_light = bool(dark_border > 1 / 2)
-    paper_border = max(dark_border, 1 - dark_border)
+    is_light = 2 * dark_border > len(border)
     ink = ~dark if is_light else dark
-    if paper_border == 1:
-        return Vote(is_light, True) if np.count_nonzero(ink) >= _MORE_THAN_A_PINHOLE else None
-    ink_share = np.count_nonzero(ink) / ink.size
-    is_sparse = max(_LEAST_INK, 1 - paper_border) <= ink_share <= 1 - _MOSTLY_PAPER
+    inked, inked_border = int(np.count_nonzero(ink)), min(dark_border, len(border) - dark_border)
+    if not inked_border:
+        return Vote(is_light, True) if inked >= _MORE_THAN_A_PINHOLE else None
+    is_sparse = (
+        _LEAST_INK_PERCENT * ink.size <= 100 * inked <= _MOST_INK_PERCENT * ink.size
+        and inked_border * ink.size <= inked * len(border)
+    )
     if is_sparse or (ink.size <= _MOST_PIXELS_TO_SEARCH and _spans(ink)):
         return Vote(is_light, False)
     return None

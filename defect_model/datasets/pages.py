@@ -16,6 +16,7 @@ from defect_model.datasets.makebox import mend_boxes
 from defect_model.datasets.places import Place
 from glyphsieve_io import InputError
 from glyphsieve_io.images import IMAGE_SUFFIXES, Pages
+from glyphsieve_io.lighting import page_has_light_ink, page_ink, without_shadows
 from glyphsieve_io.turns import TOP_TO_BOTTOM, UNTURNED, Rectangles, Turn
 
 Grey = NDArray[np.uint8]
@@ -127,15 +128,6 @@ def _with_dark_ink(page: Grey, collector: Collector) -> Grey:
     return ~page if is_light else page
 
 
-def page_has_light_ink(page: Grey) -> bool:
-    """Most of a page is paper, so its middle shade lies nearer to the paper's end of the range."""
-    return 2 * float(np.median(page[::4, ::4])) < int(page.min()) + int(page.max())
-
-
-def page_ink(page: Grey) -> Grey:
-    return (page <= (int(page.min()) + int(page.max())) // 2).view(np.uint8)
-
-
 def _sides(boxes: Sequence[Box]) -> Rectangles:
     return np.array([box.sides for box in boxes], np.int64)
 
@@ -150,7 +142,7 @@ class _Cut:
         laid = on_page(_sides(boxes), self.placement.turn, page.shape)
         _check_inside(laid, boxes, page.shape)
         self._upright = upright_turn(laid, symbols, page.shape, as_stored)
-        self._page = self._upright.image(page)
+        self._page = self._upright.image(without_shadows(page))
         laid = self._upright.rectangles(laid, page.shape)
         self.mended = mend_boxes(self._upright.image(ink), laid, symbols)
 

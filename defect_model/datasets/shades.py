@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from glyphsieve_io.bitmaps import MID_GREY, Bitmaps, Polarity
+from glyphsieve_io.bitmaps import MID_GREY, Bitmaps, Polarity, has_light_ink
 from glyphsieve_io.ink_votes import count_votes, sample_of, vote
 
 # Where no image votes, an array's ink is high unless this share of its border is.
@@ -61,12 +61,19 @@ def _dissenters(greys: Bitmaps, is_light: bool) -> list[int]:
     darkest, lightest = (f.reduceat(greys.pixels, starts) for f in (np.minimum, np.maximum))
     corners = greys.pixels[[starts, starts + greys.widths - 1, ends - greys.widths, ends - 1]]
     is_ink = (corners > (darkest.astype(np.int16) + lightest) // 2) == is_light
-    votes = {row: vote(greys[row]) for row in np.flatnonzero(is_ink.all(axis=0)).tolist()}
-    against = {row: own for row, own in votes.items() if own and own.is_light != is_light}
-    if len(against) <= max(1, _MIXED * len(greys)):
-        return [row for row, own in against.items() if own.has_margin]
-    everyone = (vote(greys[row]) for row in range(len(greys)))
-    return [row for row, own in enumerate(everyone) if own and own.is_light != is_light]
+    rows = np.flatnonzero(is_ink.all(axis=0))
+    if not len(rows):
+        return []
+
+    def votes_against(row: int) -> bool:
+        own = vote(greys[row])
+        return own is not None and own.is_light != is_light
+
+    # These are the rows that a lookup turns over, one by one.
+    framed = rows[has_light_ink([~greys[row] if is_light else greys[row] for row in rows])].tolist()
+    if sum(map(votes_against, rows)) <= max(1, _MIXED * len(greys)):
+        return list(framed)
+    return sorted({*framed, *filter(votes_against, range(len(greys)))})
 
 
 def _turned(greys: Bitmaps, inverted: NDArray[np.bool_], notes: list[str]) -> Darkened:

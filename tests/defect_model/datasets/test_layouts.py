@@ -143,6 +143,12 @@ def test_rows_of_the_other_shade_are_read_as_they_look_and_counted():
     assert "3 of the 4 images have light ink" in dataset.warnings[0]
 
 
+def test_a_faint_image_with_light_ink_is_turned_over_as_in_a_lookup():
+    greys = [255 - 255 * STACK[0], 255 - 255 * STACK[1], 100 + 30 * STACK[2]]
+    dataset = read_dataset({f"a/{n}.png": encoded(grey) for n, grey in enumerate(greys)})
+    assert dataset.inverted.tolist() == [False, False, True]
+
+
 @pytest.mark.parametrize("is_light", [False, True])
 def test_tight_crops_show_their_shade_as_a_set(is_light):
     crops = [image[2:-2, 2:-2] for image in scanned("aeEHnsx", 2).images()]

@@ -91,6 +91,15 @@ def test_the_glyphs_of_a_page_that_was_scanned_on_its_side_are_set_upright(turn)
     assert_is_right(read(encoded(turn.image(typeset()[0])), turn), "rotated")
 
 
+def test_a_shadow_moves_no_box_and_is_no_ink():
+    page = typeset()[0]
+    light = np.interp(np.arange(page.shape[1]), [150, 200], [1, 0.3])
+    dataset = read(encoded(np.uint8((40 + 0.8 * page) * light)))
+    assert dataset.warnings == ()
+    for found, expected in zip(dataset.images(), glyphs(), strict=True):
+        np.testing.assert_array_equal(found < 128, expected == 0)
+
+
 def test_boxes_for_another_size_are_named():
     page, boxes = typeset()
     assert "at this size" in read(encoded(page), boxes=boxes * 2 // 3).warnings[0]

@@ -15,7 +15,8 @@ from classifiers.examples import Examples, Progress, no_progress, part_of
 from classifiers.model import Arrays, Model, Ranking, Settings, stored
 from classifiers.networks import BoostedNetworks
 from classifiers.single_methods import SINGLE_METHODS, StageSettings
-from preclassifier.bounds import upper_bound
+from defect_model.datasets.holdout import NO_GROUP
+from preclassifier.tree.evidence import Evidence
 
 # The shares of the held-out glyphs to pass on, in percent, that are tried. Each costs an equal
 # part of the confidence, so they are few, and closest where a cascade is worth having.
@@ -52,22 +53,30 @@ class Acceptance(NamedTuple):
 
 
 def choose_acceptance(
-    wrong: NDArray[np.bool_], sureness: NDArray[np.float64], error: float, confidence: float
+    wrong: NDArray[np.bool_],
+    sureness: NDArray[np.float64],
+    error: float,
+    confidence: float,
+    copies: NDArray[np.intp] | None = None,
 ) -> Acceptance:
     """The lowest threshold tried whose accepted answers are shown to err no more than `error`.
 
     Each threshold is an order statistic of the sample. Given it, the answers above it are
     independent draws from all that it would accept, so their errors are binomial. With alpha
     shared among the thresholds, all the bounds hold at once, and so does the one that is chosen.
+    Each answer stands for its `copies`, which weigh in the error and add no confidence.
     """
+    ones = np.ones(len(wrong), np.intp)
+    evidence = Evidence(wrong, ones if copies is None else copies, NO_GROUP * ones)
     each = 1 - (1 - confidence) / len(PASSED_ON)
     rising = np.concatenate([[_ACCEPT_ALL], np.sort(sureness)])
     for percent in PASSED_ON:
         threshold = float(rising[len(wrong) * percent // 100])
         accepted = sureness > threshold
-        bound = upper_bound(int(wrong[accepted].sum()), int(accepted.sum()), each)
+        bound = evidence.take(accepted).upper_bound(each)
         if bound <= error:
-            return Acceptance(threshold, bound, float(1 - accepted.mean()), len(wrong))
+            passed_on = float(1 - np.average(accepted, weights=evidence.copies))
+            return Acceptance(threshold, bound, passed_on, len(wrong))
     return Acceptance(_ACCEPT_NONE, 0.0, 1.0, len(wrong))
 
 
@@ -106,8 +115,15 @@ class Cascade(Model):
         symbols = np.arange(len(unseen.classes), dtype=np.int32)
         ranking, _ = rank_all(lambda batch: fast.rank(batch, None, symbols), unseen, progress)
         wrong = is_wrong(ranking.first, unseen.classes, unseen)
+        # A copy under another label may be wrong where its original is right.
+        kinds = 2 * unseen.originals() + wrong
+        _, rows, owners = np.unique(kinds, return_index=True, return_inverse=True)
         acceptance = choose_acceptance(
-            wrong, ranking.confidence, settings.accepted_error, settings.confidence
+            wrong[rows],
+            ranking.confidence[rows],
+            settings.accepted_error,
+            settings.confidence,
+            np.bincount(owners, unseen.copies).astype(np.intp),
         )
         return cls(fast, slow, acceptance)
 

@@ -23,7 +23,8 @@ class Evaluation(BaseModel):
     error: float = Field(description="Share answered wrongly or not at all.")
     top_two_error: float = Field(description="Share whose symbol is neither of the best two.")
     reject_rate: float = Field(
-        description="Share of the least confident answers to set aside for 1% error on the rest."
+        description="Share of the least confident answers to set aside for 1% error on the rest. "
+        "The threshold is chosen on these same glyphs, so this promises nothing of others."
     )
     seconds_per_glyph: float | None = Field(
         default=None, description="CPU time from image to answer. Null in a stored recogniser."

@@ -11,7 +11,9 @@ from PIL.Image import Image
 from classifiers.batch import AttributeBatch, Batch, GeneratedBatch
 from defect_model import Source
 from defect_model.datasets import Dataset
+from defect_model.datasets.fingerprints import fingerprints
 from glyphsieve_io import InputError
+from glyphsieve_io.bitmaps import Bitmaps
 from glyphsieve_io.errors import blaming_input
 from preclassifier.glyphs.batches import grey_batches
 from preclassifier.tree.contents import GlyphClass
@@ -45,6 +47,10 @@ class Examples:
     _read: Callable[[], Iterator[Batch]]
     #: The length of a row, if the glyphs are rows of attributes and not images.
     attribute_count: int | None = None
+    #: Of real images, where a copy of a glyph is no new evidence.
+    fingerprints: NDArray[np.uint64] | None = None
+    #: The rows that each glyph stands for, if its repeats were left out.
+    copies: NDArray[np.intp] | None = None
 
     @classmethod
     def of_images(cls, images: Iterable[Image | NDArray[Any]], symbols: Collection[str]) -> Self:
@@ -54,6 +60,7 @@ class Examples:
         return cls(
             *_number(symbols, len(greys)),
             lambda: (Batch(greys[start : start + BATCH_SIZE]) for start in starts),
+            fingerprints=fingerprints(Bitmaps.of(greys)),
         )
 
     @classmethod
@@ -120,11 +127,29 @@ class Examples:
                 if len(indexes):
                     yield batch.take(indexes)
 
-        return replace(self, labels=self.labels[wanted], _read=read)
+        return replace(
+            self,
+            labels=self.labels[wanted],
+            _read=read,
+            fingerprints=None if self.fingerprints is None else self.fingerprints[wanted],
+            copies=None if self.copies is None else self.copies[wanted],
+        )
+
+    def originals(self) -> NDArray[np.intp]:
+        """For each glyph, the first with the same pixels."""
+        if self.fingerprints is None:
+            return np.arange(len(self))
+        _, firsts, inverse = np.unique(self.fingerprints, return_index=True, return_inverse=True)
+        return firsts[inverse]
+
+    def random_share(self, share: float, seed: int) -> NDArray[np.bool_]:
+        """A mask of about `share` of the glyphs. Copies stay together."""
+        chosen = np.random.default_rng(seed).permutation(len(self)) < round(share * len(self))
+        return np.asarray(chosen[self.originals()])
 
     def split(self, share: float, seed: int) -> tuple[Self, Self]:
         """The rest, and a random `share` of the glyphs."""
-        held = np.random.default_rng(seed).permutation(len(self)) < round(share * len(self))
+        held = self.random_share(share, seed)
         return self.where(~held), self.where(held)
 
 

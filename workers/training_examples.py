@@ -1,13 +1,16 @@
 """From a training request to the examples to learn from, and those to be measured on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from classifiers import Examples
 from classifiers.attribute_table import parse_attribute_table
 from classifiers.registry import MODELS
 from defect_model.datasets import hold_out
+from defect_model.datasets.fingerprints import distinct, fingerprints
 from defect_model.datasets.source import FONT_PREFIX
 from defect_model.fonts.alphabets import name_symbols
 from glyphsieve_io import InputError
@@ -15,6 +18,7 @@ from glyphsieve_io.limits import check_limit, limits
 from preclassifier import Tree
 from preclassifier.building.classes import font_classes
 from preclassifier.building.request import SourceRequest
+from preclassifier.tree.evidence import ALIGNED
 from workers.errors import NotFound
 from workers.store import Store
 from workers.training_request import TrainingRequest
@@ -55,24 +59,44 @@ def training_set(request: TrainingRequest, store: Store) -> TrainingSet:
 def _from_dataset(request: TrainingRequest, dataset_id: str, store: Store) -> TrainingSet:
     dataset = store.datasets.get(dataset_id)
     held = hold_out(dataset, request.holdout, request.settings.seed)
-    # A copy of a held-out glyph among the examples would flatter the evaluation.
-    learned, measured = (dataset.take(rows & ~dataset.repeats) for rows in (~held, held))
+    prints = fingerprints(dataset.greys)
+    rows, copies = distinct(dataset, prints, np.flatnonzero(~held))
+    learned = dataset.take(rows)
+    # A copy of an example would flatter the evaluation. Other repeats count, as in any use.
+    is_copy = held & np.isin(prints, prints[rows])
+    warnings = _unlearned(set(dataset.symbols) - set(learned.symbols))
+    if is_copy.any():
+        warnings.append(f"{is_copy.sum():,} held-out glyphs copy an example, and are not measured.")
+    if dataset.aligned[held].any():
+        warnings.append(ALIGNED)
+    if request.settings.method == "cascade" and (dataset.groups != "").any():
+        warnings.append(
+            "accepted_error_bound is for more glyphs of the pages or writers that were learned "
+            "from, and says nothing of others."
+        )
     return TrainingSet(
-        Examples.of_dataset(learned),
-        Examples.of_dataset(measured),
+        replace(Examples.of_dataset(learned), copies=copies),
+        Examples.of_dataset(dataset.take(held & ~is_copy)),
         [store.datasets.reference(dataset_id)],
-        _unlearned(set(dataset.symbols) - set(learned.symbols)),
+        warnings,
     )
 
 
 def _from_attributes(request: TrainingRequest, text: str) -> TrainingSet:
     table = parse_attribute_table(text)
     whole = Examples.of_attributes(table.rows, table.labels)
-    examples, held_out = whole.split(request.holdout, request.settings.seed)
+    held = whole.random_share(request.holdout, request.settings.seed)
+    examples = whole.where(~held)
     learned = {whole.classes[label].symbol for label in set(examples.labels.tolist())}
-    return TrainingSet(
-        examples, held_out, (), _unlearned(set(table.labels) - learned), table.columns
-    )
+    warnings = _unlearned(set(table.labels) - learned)
+    # Rows of a few coarse numbers also coincide by chance, so they are told of and not dropped.
+    kinds = np.unique(table.rows, axis=0, return_inverse=True)[1].ravel()
+    if equal := np.isin(kinds[held], kinds[~held]).sum():
+        warnings.append(
+            f"{equal:,} of the {held.sum():,} held-out rows equal a row that is learned. If they "
+            "are copies of it, the evaluation is too good."
+        )
+    return TrainingSet(examples, whole.where(held), (), warnings, table.columns)
 
 
 def sources_of_tree(tree: Tree) -> dict[str, Any]:

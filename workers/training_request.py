@@ -39,8 +39,8 @@ class TrainingRequest(SourceRequest):
     samples_per_class: int | None = Field(
         default=None,
         ge=1,
-        description="Generated samples of each font and symbol. By default 200 for Bayes and 100 "
-        "for the others, or enough to make 20,000 in all.",
+        description="Generated samples of each font and symbol. By default 200 for Bayes, 160 "
+        "for subclass trees and 100 for the others, or enough to make 20,000 in all.",
     )
     holdout: float = Field(
         default=0.25,

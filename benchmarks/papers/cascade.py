@@ -10,6 +10,7 @@ from benchmarks.papers.tree_ensembles import MNIST_TRAINING, mnist_ensemble
 from classifiers import Classifier, evaluate
 from classifiers.cascade import Cascade, CascadeSettings
 from classifiers.evaluation import is_wrong, rank_all
+from preclassifier.bounds import at_most
 
 # Chosen on the rows that set the threshold, where it passes on about what the paper does. The
 # bounds of all thresholds hold at once, so that choice leaves the bound sound.
@@ -31,11 +32,12 @@ def rows(bench: Bench) -> Iterator[Row]:
     accepted = first_look.confidence > cascade.acceptance.threshold
     accepted_error = is_wrong(first_look.first, fast.classes, test)[accepted].mean()
     speed_up = evaluate(slow, test).seconds_per_glyph / found.seconds_per_glyph
+    bound = at_most(cascade.acceptance.accepted_error_bound)
     yield Row(
         "Cascade: ensembles, then networks",
         "MNIST",
         found,
         "0.9% (NIST), 12% passed on",
         f"{1 - accepted.mean():.1%} passed on; {accepted_error:.2%} error among the rest, bounded "
-        f"by {cascade.acceptance.accepted_error_bound:.2%}; {speed_up:.1f}x the networks' speed",
+        f"by {bound}; {speed_up:.1f}x the networks' speed",
     )

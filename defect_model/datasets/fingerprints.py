@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from defect_model.datasets.dataset import Dataset
+from glyphsieve_io.bitmaps import Bitmaps
 from glyphsieve_io.kernels import kernel
 
 Rows = NDArray[np.intp]
@@ -12,9 +13,8 @@ Rows = NDArray[np.intp]
 _BASIS, _PRIME = np.uint64(0xCBF29CE484222325), np.uint64(0x100000001B3)
 
 
-def fingerprints(dataset: Dataset) -> NDArray[np.uint64]:
+def fingerprints(greys: Bitmaps) -> NDArray[np.uint64]:
     """For each glyph, a hash of the width and the grey levels of the box round its darker half."""
-    greys = dataset.greys
     return _hash_boxes(greys.pixels, greys.offsets, greys.widths)
 
 

@@ -38,7 +38,7 @@ class Split:
         longest = int(max(dataset.greys.heights.max(), dataset.greys.widths.max()))
         check_limit("max_glyph_pixels", longest, "the longest side of a glyph of the dataset")
         held, has_ink = hold_out(dataset, share, seed), self._has_ink()
-        self.fingerprints = fingerprints(dataset)
+        self.fingerprints = fingerprints(dataset.greys)
         self.groups = new_groups(dataset.groups, ~held)
         #: For the first row of each glyph on either side, the rows there that it stands for.
         self.copies = np.zeros(len(dataset), np.int64)

@@ -39,7 +39,7 @@ class Selection:
 
 def select(tree: Tree, dataset: Dataset) -> Selection:
     is_known = np.isin(dataset.labels, [symbol for _, symbol in tree.contents.classes])
-    prints = fingerprints(dataset)
+    prints = fingerprints(dataset.greys)
     rows, copies = distinct(dataset, prints, np.flatnonzero(is_known))
     is_used, caveats = _used_in_building(tree, dataset, prints)
     is_fresh = ~is_used[rows]

@@ -10,6 +10,11 @@ from service.cli.recognize import ClassifierFile, TreeFile, read_classifier
 if TYPE_CHECKING:
     from classifiers import Evaluation
 
+_MAY_OVERLAP = (
+    "The recogniser learned from another dataset. If the two share glyphs, pages or writers, the "
+    "figures are too good."
+)
+
 
 def evaluate(
     classifier_file: ClassifierFile,
@@ -29,13 +34,21 @@ def evaluate(
 
     import classifiers
     from defect_model.datasets.holdout import has_test_rows
+    from preclassifier.tree.evidence import ALIGNED
     from preclassifier.tree.tree import read_tree
 
     classifier = read_classifier(classifier_file)
     tree = read_tree(tree_file) if tree_file else None
     dataset = read_data(data, polarity, encoding)
+    record = classifier.record
+    if dataset.id != record.dataset:
+        warn([_MAY_OVERLAP] if record.dataset else [])
+    elif record.evaluation is None or not has_test_rows(dataset):
+        warn(["The recogniser learned from these glyphs, so the figures are too good."])
     if has_test_rows(dataset):
         dataset = dataset.take(dataset.is_test)
+    if dataset.aligned.any():
+        warn([ALIGNED])
     known = np.isin(dataset.labels, [symbol for _, symbol in classifier.classes])
     if unknown := int((~known).sum()):
         warn([f"{unknown:,} glyphs are left out: the recogniser does not know their symbols."])
@@ -48,9 +61,12 @@ def evaluate(
 
 
 def describe(found: "Evaluation") -> str:
+    from preclassifier.bounds import measured
+
     text = (
-        f"{found.error:.2%} error on {found.glyphs:,} glyphs, {found.top_two_error:.2%} with two "
-        f"guesses; reject {found.reject_rate:.1%} for 1% error"
+        f"{measured(found.error)} error on {found.glyphs:,} glyphs, "
+        f"{measured(found.top_two_error)} with two guesses; "
+        f"reject {measured(found.reject_rate)} for 1% error on these"
     )
     seconds = found.seconds_per_glyph
     return text if seconds is None else f"{text}; {seconds * 1e6:,.0f} microseconds a glyph"

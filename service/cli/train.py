@@ -179,6 +179,7 @@ def _only_dataset(ids: list[str]) -> str:
 
 def _run_job(client: "Client", request: dict[str, Any], out: Path, as_json: bool) -> None:
     from glyphsieve_io.files import replace_file
+    from preclassifier.bounds import at_most
     from service.cli.remote import follow
 
     job = follow(client, client.train(request))
@@ -199,5 +200,5 @@ def _run_job(client: "Client", request: dict[str, Any], out: Path, as_json: bool
     if summary.evaluation:
         print(f"Held out: {describe(summary.evaluation)}")
     for name, value in summary.findings.items():
-        print(f"{name}: {value:g}")
+        print(f"{name}:", at_most(value) if name.endswith("_bound") else f"{value:g}")
     print(f"Saved {out}")

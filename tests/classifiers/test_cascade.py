@@ -84,3 +84,18 @@ def test_a_bound_that_cannot_be_shown_passes_everything_on():
     hopeless = classifiers.train(examples(), STAGES | {"accepted_error": 1e-4}).model
     assert hopeless.acceptance.passed_on == 1
     assert "slow method answers everything" in hopeless.warnings()[0]
+
+
+def test_copies_of_a_few_glyphs_cannot_buy_a_bound():
+    images, labels = printed.fresh(2, symbols="0123456789ae")
+    copied = Examples.of_images(list(images) * 60, list(labels) * 60)
+    seen, unseen = copied.split(0.2, 0)
+    assert len(unseen) and not np.isin(unseen.fingerprints, seen.fingerprints).any()
+    model = classifiers.train(copied, STAGES | {"accepted_error": 0.05}).model
+    assert model.acceptance.passed_on == 1
+
+
+def test_a_mistake_that_is_often_repeated_raises_the_bound():
+    wrong, sureness = np.arange(2000) == 0, np.linspace(1, 0, 2000)
+    assert choose_acceptance(wrong, sureness, 0.01, 0.95).passed_on == 0
+    assert choose_acceptance(wrong, sureness, 0.01, 0.95, 1 + 104 * wrong).passed_on == 1

@@ -13,9 +13,12 @@ from classifiers.registry import MODELS
 from defect_model.datasets import Dataset, dataset_to_bytes
 from glyphsieve.client import Client
 from service.cli import app
+from tests.classifiers import printed
 from tests.classifiers.shared_checks import TRAINING, digit_images
 from tests.service.helpers import DIGITS, assert_problem, blank_png, encode, samples
 from tests.workers.helpers import wait_until
+from workers import TrainingRequest
+from workers.training_examples import training_set
 
 ENSEMBLE = {"method": "tree-ensemble", "trees": 8}
 # Quick settings, and an error that each is well under. Guessing has 0.9.
@@ -67,6 +70,20 @@ def run(*arguments):
     return CliRunner().invoke(app, [str(word) for word in arguments], catch_exceptions=False)
 
 
+def assert_obeys_the_gate(recogniser, tree, handwritten):
+    images = [*handwritten, *printed.fresh(3, symbols="0123456789")[0]]
+    lists = [set(found.symbols or "0123456789") for found in tree.lookup(images)]
+    assert tree.gate
+    assert min(map(len, lists)) == 1 < max(map(len, lists))
+    answers = zip(recogniser.recognize(images), recogniser.recognize(images, tree), strict=True)
+    for (free, behind), listed in zip(answers, lists, strict=True):
+        assert behind.symbol in listed
+        assert behind.runner_up in (listed - {behind.symbol} or {None})
+        # A shortlist makes a cascade's fast stage surer, so another stage may answer.
+        if free.symbol in listed and recogniser.settings.method != "cascade":
+            assert behind.symbol == free.symbol
+
+
 @pytest.mark.parametrize("method", MODELS)
 def test_each_method_learns_digits_and_answers_alike_offline(api, client, tree_id, method):
     settings, worst = QUICK[method]
@@ -84,9 +101,7 @@ def test_each_method_learns_digits_and_answers_alike_offline(api, client, tree_i
     for params, sieve in (({}, None), ({"tree": tree_id}, tree)):
         served = recognize(api, summary.id, files, **params).json()["results"]
         assert served == [answer._asdict() for answer in offline.recognize(images, sieve)]
-    # An empty shortlist rules nothing out.
-    pairs = zip(served, tree.lookup(images), strict=True)
-    assert {answer["symbol"] in found.symbols for answer, found in pairs if found.symbols} == {True}
+    assert_obeys_the_gate(offline, tree, images)
 
     rules = api.get(f"/v1/classifiers/{summary.id}/rules")
     if method == "subclass-tree":
@@ -108,10 +123,22 @@ def test_bayes_for_a_tree_reads_fresh_samples(api, tree_id, for_tree, glyphs):
     assert_problem(recognize(api, for_tree.id, images, tree="absent"), 404, "no tree")
 
 
+def test_held_out_repeats_count_and_copies_of_examples_do_not(client, store):
+    images, labels = digit_images()
+    rows = [*range(20), 0, 0, 0, 20, 20, 20, 1, 1]
+    is_test = np.arange(len(rows)) >= 23
+    dataset = Dataset.of(list(images[rows]), labels[rows].astype(str), is_test=is_test)
+    found = training_set(TrainingRequest(dataset=client.upload_dataset(dataset)), store)
+    assert found.examples.copies.tolist() == [4] + [1] * 19
+    assert len(found.held_out) == 3
+    assert "2 held-out glyphs copy an example" in found.warnings[-1]
+
+
 def test_a_table_is_learned_listed_used_and_deleted(api, client):
     request = {"settings": {"method": "difference-boosting"}, "attributes": TABLE}
     job = client.train(request, idempotency_key="table")
     assert job.request["attributes"].startswith("sha256:")
+    assert "5 of the 5 held-out rows equal" in job.warnings[0]
     assert client.train(request, idempotency_key="table").id == job.id
     summary = client.classifier(client.wait(job.id, timeout_seconds=600).classifier_id)
     assert (summary.examples, summary.evaluation.glyphs, summary.evaluation.error) == (15, 5, 0)
@@ -187,6 +214,11 @@ def test_the_commands_train_from_files_and_evaluate(api, tmp_path):
     trained = run("train", "--dataset", data, "--method", "subclass-tree", *common, "--json")
     held_out = json.loads(trained.stdout)["classifier"]["evaluation"]
     assert json.loads(run("evaluate", out, data, "--json").stdout)["error"] == held_out["error"]
+    for rows, words in ((slice(50), "another dataset"), (slice(None), "")):
+        data.write_bytes(dataset_to_bytes(digits().take(rows)))
+        warned = run("evaluate", out, data).stderr
+        assert words in warned
+        assert ("too good" in warned) == bool(words)
     assert run("rules", out).stdout == "".join(classifiers.load(out).rules())
 
     table.write_text(TABLE.replace(",", ";"), "utf-8-sig")

@@ -57,6 +57,13 @@ class Deformation(BaseModel):
         description="Also scan each glyph again: a little blur, noise, warp, cracks and stray ink.",
     )
 
+    @property
+    def changes_nothing(self) -> bool:
+        """Whether both switches are off, or every tangent is stated as zero in place of one."""
+        if isinstance(self.tangents, bool):
+            return not (self.tangents or self.rescan)
+        return not self.rescan and all(own in (0, uniform(0, 0)) for _, own in self.tangents)
+
     def resolved(self, scale: Scale) -> dict[str, Any]:
         """JSON that states every parameter in use, and so means the same if a default changes."""
         return {

@@ -58,7 +58,7 @@ class GlyphSource:
 
     def open(self) -> Sampler:
         names = (self.split.seed, self.font, self.symbol)
-        if self.deformation.tangents is False and not self.deformation.rescan:
+        if self.deformation.changes_nothing:
             rows = self.split.building[self.symbol]
             return _Untouched(self.split.bitmaps(rows), self.split.copies[rows], names)
         em = self.split.scale.em

@@ -1,5 +1,6 @@
 """A job that adds to a base tree keeps that tree's terms, unless it states its own."""
 
+import math
 from typing import Any
 
 from defect_model import Source
@@ -52,12 +53,20 @@ def _with_base_terms(request: JobRequest, base: Tree) -> tuple[JobRequest, list[
         differences.append(
             f"these are {describe_source(own)}, and the base has classes {describe_source(other)}"
         )
-    if not differences:
-        return whole, []
-    return whole, [
-        f"The new classes and the base tree have different terms: {'; '.join(differences)}. The "
-        "certificate states each, and promises the weaker for the whole tree."
-    ]
+    warnings = []
+    if differences:
+        warnings.append(
+            f"The new classes and the base tree have different terms: {'; '.join(differences)}. "
+            "The certificate states each, and promises the weaker for the whole tree."
+        )
+    if whole.simultaneous and all(part.simultaneous for part in parts):
+        spent = math.fsum(each.terms.alpha for each in base.populations)
+        warnings.append(
+            "The risks of the base tree and of the new classes add up, so all classes at once "
+            f"hold with {stated(max(0.0, round(whole.confidence - spent, 12)))} confidence. Build "
+            f"one tree of them all to have {stated(whole.confidence)}."
+        )
+    return whole, warnings
 
 
 def _of_datasets(base: Tree) -> dict[str, Any]:

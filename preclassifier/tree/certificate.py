@@ -135,8 +135,9 @@ def _real(certificate: Certificate) -> list[str]:
     if all(source.get("kind") != KIND for source in certificate.sources):
         return []
     return [
-        "The source of a dataset's class is its glyphs or deformed copies of them, which are not "
-        "new scans: only held-out glyphs bound the error on real ones.",
+        "The source of a dataset's class is its glyphs, or deformed copies of as many of them as "
+        "fit in memory, which can be a random part. Those are not new scans: only held-out "
+        "glyphs bound the error on real ones.",
         "Their figures are given apart." if certificate.held_out else "This tree has none.",
     ]
 

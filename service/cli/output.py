@@ -22,14 +22,16 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def print_certificate(tree: "TreeSummary") -> None:
+    from preclassifier.bounds import at_most, measured
+
     trial = tree.audit
     rows = {
         "Tree": f"{tree.id}: {tree.classes:,} classes, {tree.leaves:,} leaves",
         "Pruning": f"x{tree.pruning_factor:.1f}; {tree.mean_symbols:.1f} symbols in a shortlist",
         "Certified": "yes" if tree.certified else "NO",
         "Certificate": tree.certificate.statement,
-        "Trial": f"{trial.error:.3%} error on {trial.samples:,} fresh samples "
-        f"(upper bound {trial.upper_bound:.3%})",
+        "Trial": f"{measured(trial.error)} error on {trial.samples:,} fresh samples "
+        f"(upper bound {at_most(trial.upper_bound)})",
     }
     if held_out := tree.certificate.held_out:
         rows["Held out"] = " ".join(each.statement for each in held_out)

@@ -11,6 +11,7 @@ from defect_model.datasets import Dataset, hold_out
 from defect_model.datasets.deformation import Deformation
 from defect_model.datasets.source import GlyphSource
 from defect_model.datasets.split import Split
+from defect_model.defects import Tangents
 from defect_model.fonts import bundled_face
 from glyphsieve_io.bitmaps import binarize
 from preclassifier import Tree, merge
@@ -184,6 +185,8 @@ def test_a_tree_of_untouched_grey_glyphs_keeps_its_promise_on_them():
     seen = binarize(small[:60], "dark")
     own = sources(dataset, AS_THEY_ARE, share=0)
     assert drawn(own[0], 1000) == {cropped(seen[index]) for index in range(60)}
+    zeros = Deformation(tangents=dict.fromkeys(Tangents.model_fields, 0.0), rescan=False)
+    assert drawn(sources(dataset, zeros, share=0)[0], 1000) == drawn(own[0], 1000)
     tree = stages.build(own, Plan(target_error=0.004, leaves=64, rule="martingale"))
     assert all(
         s in found.symbols for s, found in zip(dataset.labels, tree.lookup(small), strict=True)

@@ -10,6 +10,7 @@ from defect_model.fonts import bundled_face
 from preclassifier import Tree, merge
 from preclassifier.building import stages
 from preclassifier.plan import Plan
+from service.cli.output import print_certificate
 from tests.preclassifier.helpers import sources
 
 JOB = {"fonts": ["termes-regular"], "alphabet": "ox", "leaves": 4, "threads": 1}
@@ -85,3 +86,16 @@ def test_merging_counts_a_trial_image_once(defects):
     trials = [tree.summary().audit for tree in (first, second, merge([first, second]))]
     assert trials[2].samples == trials[0].samples * (2 if defects else 1)
     assert trials[2].upper_bound >= min(trials[0].upper_bound, trials[1].upper_bound)
+
+
+def test_adding_to_a_simultaneous_tree_tells_the_confidence_that_is_left():
+    base = glyphsieve.build(**JOB, **TERMS, simultaneous=True)
+    with pytest.warns(UserWarning, match="at once hold with 80% confidence"):
+        assert added(base).summary().certificate.confidence == 0.8
+
+
+def test_the_command_line_rounds_the_trials_bound_up(base, capsys):
+    summary = base.summary()
+    summary.audit.upper_bound = 0.004441
+    print_certificate(summary)
+    assert "0.45%" in capsys.readouterr().out

@@ -82,7 +82,7 @@ def test_both_ways_in_take_an_encoding(api, tree_file, tmp_path):
 def test_a_dataset_is_listed_shown_and_deleted_once_no_job_needs_it(idle_api, glyph_file):
     summary = upload(idle_api, {"<b>.npz": glyph_file.read_bytes()}).json()
     path = f"/v1/datasets/{summary['id']}"
-    assert (summary["glyphs"], summary["symbols"], summary["groups"]) == (400, 5, 2)
+    assert (summary["glyphs"], summary["symbols"], summary["groups"]) == (400, 5, 20)
     assert summary["names"] == ["<b>.npz"]
     assert idle_api.get("/v1/datasets").json() == {"total": 1, "datasets": [summary]}
     every, one = (idle_api.get(f"{path}/sheet", params=p).content for p in ({}, {"symbols": "x"}))

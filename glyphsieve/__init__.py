@@ -20,6 +20,7 @@ __all__ = [
     "degrade",
     "load",
     "merge",
+    "read",
 ]
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from glyphsieve.client import Client
     from glyphsieve.samples import Samples, degrade
     from glyphsieve_io import InputError
+    from glyphsieve_lines.reading import read
     from preclassifier import audit, load, merge
 else:
     __getattr__, __dir__ = lazy_names(
@@ -40,5 +42,6 @@ else:
             "degrade": "glyphsieve.samples",
             "load": "preclassifier",
             "merge": "preclassifier",
+            "read": "glyphsieve_lines.reading",
         },
     )

@@ -61,8 +61,8 @@ def find_blobs(ink: Grey) -> Blobs:
 
 def group(runs: Runs, labels: Indexes) -> tuple[Blobs, Indexes]:
     """A blob for each label in use, in rising order, and those labels. -1 drops a run."""
-    *arrays, used = _group(runs, labels)
-    return Blobs(*arrays), used
+    ordered, offsets, boxes, areas, used = _group(runs, labels)
+    return Blobs(ordered, offsets, boxes, areas), used
 
 
 def draw(blobs: Blobs, firsts: Indexes, ends: Indexes, boxes: Boxes) -> Bitmaps:

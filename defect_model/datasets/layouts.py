@@ -11,6 +11,7 @@ from defect_model.datasets.label_folders import read_label_folders
 from defect_model.datasets.npz import read_npz_file
 from defect_model.datasets.pages import read_pairs
 from defect_model.datasets.tables import official_tables, read_other_tables, read_tables
+from defect_model.datasets.transcripts import read_transcripts
 from glyphsieve_io import InputError
 from glyphsieve_io.images import IMAGE_SUFFIXES
 from glyphsieve_io.limits import check_limit
@@ -44,7 +45,7 @@ def _read_arrays(files: Files, collector: Collector) -> set[PurePosixPath]:
 
 
 # Each of these knows its files when it sees them, so all are asked.
-_READERS: tuple[Reader, ...] = (read_pairs, _read_official_tables, _read_arrays)
+_READERS: tuple[Reader, ...] = (read_pairs, _read_official_tables, _read_arrays, read_transcripts)
 # These go by weaker signs, and are asked in turn while nothing has been found.
 _FALLBACKS: tuple[Reader, ...] = (read_other_tables, read_label_folders)
 

@@ -73,7 +73,7 @@ def _read_pair(
     for number, index in indices.items():
         own = by_page[number]
         with naming(image_path.name):
-            page = _with_dark_ink(pages[index], collector)
+            page = with_dark_ink(pages[index], collector)
         cut = _Cut(page, own, turn, pages.frames[index].turn.inverse)
         turn = cut.placement.turn
         yield from cut.notes()
@@ -114,13 +114,13 @@ def _page_indices(
     number = next(number for number in numbers if counts[0][number] != counts[1][number])
 
     def fit(count: dict[int, int]) -> float:
-        ink = page_ink(_with_dark_ink(pages[count[number]], collector)).view(np.bool_)
+        ink = page_ink(with_dark_ink(pages[count[number]], collector)).view(np.bool_)
         return place_boxes(ink, _sides(by_page[number]), UNTURNED, UNTURNED).fit
 
     return max(counts, key=fit)
 
 
-def _with_dark_ink(page: Grey, collector: Collector) -> Grey:
+def with_dark_ink(page: Grey, collector: Collector) -> Grey:
     collector.reserve_page(page.size)
     is_light = collector.polarity == "light"
     if collector.polarity == "auto":

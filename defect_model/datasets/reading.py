@@ -21,6 +21,7 @@ from defect_model.datasets.label_table import looks_like_table
 from defect_model.datasets.npz import read_npz_file
 from defect_model.datasets.pages import PAGE_SUFFIXES
 from defect_model.datasets.tables import TABLE_SUFFIXES, read_tables
+from defect_model.datasets.transcripts import partners_on_disk
 from glyphsieve_io import InputError
 from glyphsieve_io.bitmaps import Polarity
 from glyphsieve_io.files import read_file
@@ -120,12 +121,12 @@ def _read_named(tables: Sequence[Path], collector: Collector) -> set[PurePosixPa
 
 
 def _partners(path: Path) -> list[Path]:
-    """The other file of a box pair, if it is there."""
+    """The other file of a box pair or of a transcription, if it is there."""
     if path.suffix.lower() not in (".box", *IMAGE_SUFFIXES):
-        return []
+        return partners_on_disk(path)
     wanted = PAGE_SUFFIXES if path.suffix.lower() == ".box" else (".box",)
     spellings = (path.with_suffix(case(end)) for end in wanted for case in (str.lower, str.upper))
-    return [partner for partner in spellings if partner.is_file()][:1]
+    return [partner for partner in spellings if partner.is_file()][:1] or partners_on_disk(path)
 
 
 def _read_loose(files: Files, collector: Collector, *, are_several: bool) -> None:

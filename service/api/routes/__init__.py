@@ -13,6 +13,7 @@ from service.api.routes import (
     jobs,
     lookup,
     presets,
+    reading,
     samples,
     trees,
 )
@@ -21,6 +22,7 @@ ROUTERS = (
     jobs.router,
     trees.router,
     lookup.router,
+    reading.router,
     cleanup.router,
     fonts.router,
     alphabets.router,

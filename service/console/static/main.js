@@ -6,6 +6,7 @@ import { keyButton } from "./lib/key.js";
 import { jobPage } from "./pages/job/page.js";
 import { jobsPage } from "./pages/jobs.js";
 import { newJobPage } from "./pages/new-job/page.js";
+import { readPage } from "./pages/read.js";
 import { referencePage } from "./pages/reference/page.js";
 import { scansPage } from "./pages/scans/page.js";
 import { treePage } from "./pages/tree/page.js";
@@ -20,6 +21,7 @@ const PAGES = new Map([
   ["trees", treesPage],
   ["trees/ID", treePage],
   ["scans", scansPage],
+  ["read", readPage],
 ]);
 
 const main = document.querySelector("main");

@@ -43,7 +43,10 @@ def _uniform(state: State, low: float, high: float) -> float:
 
 @kernel(allocates=False)
 def _poisson(state: State, mean: float) -> int:
-    count, floor, product = 0, math.exp(-mean), _uniform(state, 0.0, 1.0)
+    product = _uniform(state, 0.0, 1.0)
+    if product < 1 - 2 * mean:  # and so under exp(-mean), which is slow to work out
+        return 0
+    count, floor = 0, math.exp(-mean)
     while product > floor:
         count += 1
         product *= _uniform(state, 0.0, 1.0)
@@ -61,19 +64,28 @@ def _has_ink(image: Image, box: Box) -> bool:
     return bool(ink)
 
 
-@kernel(allocates=False)
+@kernel(inline=True)
+def _column_has_ink(image: Image, x: int, top: int, bottom: int) -> bool:
+    ink = np.uint8(0)
+    for y in range(top, bottom + 1):
+        ink |= image[np.uint64(y), np.uint64(x)]
+    return bool(ink)
+
+
+@kernel(allocates=False, error_model="numpy")
 def ink_box(image: Image) -> Box:
     """The box round the ink. With no ink, its right is less than its left."""
-    left, top, right, bottom = 0, 0, image.shape[1] - 1, image.shape[0] - 1
-    while top <= bottom and not _has_ink(image, (left, top, right, top)):
-        top += 1
-    if top > bottom:
+    flat, width, first, last = image.flat, image.shape[1], 0, image.size - 1
+    while first <= last and not flat[np.uint64(first)]:
+        first += 1
+    if first > last:
         return 0, 0, -1, -1
-    while not _has_ink(image, (left, bottom, right, bottom)):
-        bottom -= 1
-    while not _has_ink(image, (left, top, left, bottom)):
+    while not flat[np.uint64(last)]:
+        last -= 1
+    left, top, right, bottom = 0, first // width, width - 1, last // width
+    while not _column_has_ink(image, left, top, bottom):
         left += 1
-    while not _has_ink(image, (right, top, right, bottom)):
+    while not _column_has_ink(image, right, top, bottom):
         right -= 1
     return left, top, right, bottom
 

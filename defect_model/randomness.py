@@ -14,6 +14,8 @@ _GAMMA = np.uint64(0x9E3779B97F4A7C15)
 _MIX_1 = np.uint64(0xBF58476D1CE4E5B9)
 _MIX_2 = np.uint64(0x94D049BB133111EB)
 _MANTISSA_BITS = 52
+_ONE = np.float64(1).view(np.uint64)
+_JUST_UNDER_ONE = 1 - 0.5 ** (_MANTISSA_BITS + 1)
 
 # Large enough to reach 4.2 sigma, small enough to stay in the second-level cache.
 NORMAL_TABLE_SIZE = 1 << 15
@@ -42,7 +44,8 @@ def hashed(key: np.uint64, number: int) -> np.uint64:
 def _fill(rows: NDArray[np.float64], row: int, state: np.uint64) -> None:
     for column in range(rows.shape[1]):
         bits = hashed(state, column + 1) >> np.uint64(64 - _MANTISSA_BITS)
-        rows[row, column] = (np.int64(bits) + 0.5) / (1 << _MANTISSA_BITS)
+        # Exactly (bits + 0.5) / 2**52, without a conversion that vectors lack.
+        rows[row, column] = np.uint64(bits | _ONE).view(np.float64) - _JUST_UNDER_ONE
 
 
 @kernel

@@ -56,6 +56,7 @@ class Sampler:
         self, artworks: Sequence[Artwork], spreads: dict[str, Spread], names: tuple[object, ...]
     ) -> None:
         self._names = names
+        self._keys: dict[str, np.uint64] = {}
         self._quantiles = quantiles_of(tuple(spreads[parameter.name] for parameter in PARAMETERS))
         pixels_per_em = artworks[0].pixels_per_em
         self._atlas = build_atlas(artworks, *sigma_range(spreads, pixels_per_em))
@@ -67,8 +68,9 @@ class Sampler:
     def draw(self, purpose: str, start: int, count: int) -> Draw:
         """Images `start` to `start + count` of the stream kept for one purpose."""
         columns = len(PARAMETERS)
-        key = stream_key(purpose, *self._names)
-        random = uniforms(key, start, count, columns + scanner.RANDOM_COLUMNS + 1)
+        if purpose not in self._keys:
+            self._keys[purpose] = stream_key(purpose, *self._names)
+        random = uniforms(self._keys[purpose], start, count, columns + scanner.RANDOM_COLUMNS + 1)
         drawn = self._quantiles(random).ravel().view(DRAWN)
         bitmaps, frames = scanner.scan(self._atlas, drawn, random[:, columns:-1].copy())
         blemish(bitmaps, drawn, frames["em"], random[:, -1])

@@ -10,12 +10,22 @@ from defect_model.placement import Record, place
 from defect_model.randomness import NORMAL_TABLE
 from glyphsieve_io.bitmaps import Bitmaps, offsets_of
 from glyphsieve_io.kernels import kernel
+from glyphsieve_io.kernels.lanes import (
+    Lanes,
+    at_least,
+    at_most,
+    floor,
+    gather,
+    load,
+    real,
+    store,
+    whole,
+)
 
 # Pixels scanned in one pass, each with its own stretches of the noise table.
 SPAN = 2048
-# A pass is rounded up to this many pixels, so that no loop ends with a slow remainder. The surplus
-# falls on the next image, which overwrites it.
-LANES = 32
+# Pixels scanned at once. An image's surplus falls on the next one, which overwrites it.
+LANES = 16
 # Jitter in x and in y, and two summed for the noise, which gives it 10^9 patterns and full tails.
 STRETCHES = 4
 # The uniform numbers that an image takes: its plate, then its stretches.
@@ -24,16 +34,16 @@ _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 Floats = NDArray[np.float32]
 Pair = tuple[Floats, Floats]
-Axis = tuple[np.float32, np.float32, np.float32, np.float32]
-f32, i32 = np.float32, np.int32
+f32 = np.float32
+# Half the artwork's side squared, the warp's strength, the rung's edge, and its last texel.
+Axis = tuple[f32, f32, f32, f32]
+# The texel that a span's first row starts at, and the steps for a column and for a row.
+Line = tuple[f32, f32, f32]
+# The first pixel's column, the width, its inverse and the jitter; then u and v, and their axes.
+Sight = tuple[tuple[f32, f32, f32, f32], Line, Line, Axis, Axis]
 
-# Reading a pixel's number is cheaper than converting the loop's 64-bit counter.
+# Reading a pixel's number is cheaper than converting the loop's counter.
 _COUNTING = np.arange(SPAN, dtype=np.float32)
-
-
-# What one short loop over a span hands to the next: each sensor's u and v, the number of its texel,
-# and that texel. In a single loop the processor would wait on one long chain of arithmetic.
-Workspace = tuple[Floats, Floats, NDArray[np.uint32], NDArray[np.uint16]]
 
 
 def scan(
@@ -45,9 +55,8 @@ def scan(
     heights, widths = frames["height"].copy(), frames["width"].copy()
     offsets = offsets_of(heights * widths)
     pixels = np.empty(offsets[-1] + LANES, np.uint8)
-    us, vs = np.empty((2, SPAN), f32)
-    work = (us, vs, np.empty(SPAN, np.uint32), np.empty(SPAN, np.uint16))
-    _scan_all(*atlas, drawn, random, frames, NORMAL_TABLE, offsets, pixels, work)
+    places = np.empty(SPAN, np.uint32)
+    _scan_all(*atlas, drawn, random, frames, NORMAL_TABLE, offsets, pixels, places)
     return Bitmaps(pixels[:-LANES], offsets, heights, widths), frames
 
 
@@ -74,78 +83,74 @@ def nearest_rung(rungs: NDArray[np.void], frame: Record, blur: float) -> Record:
 
 
 @kernel(error_model="numpy")
-def aim(frame: Record, rung: Record, jitter: float, first: int, errors: Pair, spots: Pair) -> None:
-    """Where on the artwork each sensor looks, in texels from its centre."""
-    per_texel = 1 / rung.texel
-    first_row, first_column = divmod(first, frame.width)
-    u0 = f32((frame.u + first_row * frame.u_by_y) * per_texel)
-    v0 = f32((frame.v + first_row * frame.v_by_y) * per_texel)
-    ux, uy = f32(frame.u_by_x * per_texel), f32(frame.u_by_y * per_texel)
-    vx, vy = f32(frame.v_by_x * per_texel), f32(frame.v_by_y * per_texel)
-    width, per_width, start = f32(frame.width), f32(1 / frame.width), f32(first_column)
-    (error_x, error_y), (us, vs) = errors, spots
-    for i in range(len(us)):
-        position = start + _COUNTING[i]
-        row = np.floor((position + f32(0.5)) * per_width)
-        x = position - row * width + f32(jitter) * error_x[i]
-        y = row + f32(jitter) * error_y[i]
-        us[i], vs[i] = u0 + ux * x + uy * y, v0 + vx * x + vy * y
-
-
-@kernel(error_model="numpy")
-def axis_of(warp: float, side: float, edge: float, texels: int, texel: float) -> Axis:
-    """What `warped` needs to know of one axis of the artwork and its rung, in texels."""
+def _axis(warp: float, side: float, edge: float, texels: int, texel: float) -> Axis:
     per_texel = 1 / texel
     half_squared, bend = f32((side * per_texel / 2) ** 2), f32(4 * warp * texel / side)
     return half_squared, bend, f32(edge * per_texel), f32(texels - 1)
 
 
+@kernel(error_model="numpy")
+def sight_of(
+    frame: Record, plate: Record, rung: Record, p: Record, first: int, inset: float
+) -> Sight:
+    """How the span from pixel `first` maps to a rung, whose texels count from `inset` into them."""
+    per_texel = 1 / rung.texel
+    row, column = divmod(first, frame.width)
+    u0, v0 = frame.u + row * frame.u_by_y, frame.v + row * frame.v_by_y
+    return (
+        (f32(column), f32(frame.width), f32(1 / frame.width), f32(p.jitter)),
+        (f32(u0 * per_texel), f32(frame.u_by_x * per_texel), f32(frame.u_by_y * per_texel)),
+        (f32(v0 * per_texel), f32(frame.v_by_x * per_texel), f32(frame.v_by_y * per_texel)),
+        _axis(-p.x_warp, plate.width, rung.left + inset * rung.texel, rung.width, rung.texel),
+        _axis(p.y_warp, plate.height, rung.top + inset * rung.texel, rung.height, rung.texel),
+    )
+
+
 @kernel(inline=True)
-def warped(spot: np.float32, axis: Axis) -> np.float32:
-    """A spot after the warp, measured from the rung's edge and kept inside the rung.
-
-    A warp is a parabola over the artwork: the whole shift at its centre and none at its edges.
-    """
+def _warped(spot: Lanes, axis: Axis) -> Lanes:
+    """A warp is a parabola: the whole shift at the artwork's centre, and none at its edges."""
     half_squared, bend, edge, last = axis
-    spot += bend * max(half_squared - spot * spot, f32(0)) - edge
-    return min(max(spot, f32(0)), last)
+    moved = spot + (bend * at_least(half_squared - spot * spot, 0) - edge)
+    return at_most(at_least(moved, 0), last)
 
 
-@kernel
-def _fetch(
-    texels: NDArray[np.uint16], plate: Record, rung: Record, p: Record, count: int, work: Workspace
-) -> None:
-    """The texel under each spot. Only the second loop cannot be vectorised."""
-    across = axis_of(-p.x_warp, plate.width, rung.left, rung.width, rung.texel)
-    down = axis_of(p.y_warp, plate.height, rung.top, rung.height, rung.texel)
-    blurred, stride = texels[rung.start :], i32(rung.width)
-    us, vs, targets, seen = work
-    for i in range(count):
-        targets[i] = i32(warped(vs[i], down)) * stride + i32(warped(us[i], across))
-    for i in range(count):
-        seen[i] = blurred[targets[i]]
+@kernel(inline=True)
+def spots(sight: Sight, errors: Pair, at: int) -> tuple[Lanes, Lanes]:
+    """Where some sensors of a span look, in texels from the rung's corner and inside the rung."""
+    (start, width, per_width, jitter), (u0, ux, uy), (v0, vx, vy), across, down = sight
+    position = start + load(_COUNTING, at, LANES)
+    row = floor((position + 0.5) * per_width)
+    x = position - row * width + jitter * load(errors[0], at, LANES)
+    y = row + jitter * load(errors[1], at, LANES)
+    return _warped(u0 + ux * x + uy * y, across), _warped(v0 + vx * x + vy * y, down)
 
 
-@kernel
+@kernel(allocates=False)
+def _aim(sight: Sight, errors: Pair, stride: int, count: int, places: NDArray[np.uint32]) -> None:
+    """The number of the texel under each sensor."""
+    for at in range(0, count, LANES):
+        u, v = spots(sight, errors, at)
+        store(places, at, whole(v) * stride + whole(u))
+
+
+@kernel(allocates=False)
 def _sense(
-    seen: NDArray[np.uint16],
+    texels: NDArray[np.uint16],
+    places: NDArray[np.uint32],
     p: Record,
     outline_gain: float,
-    noises: tuple[NDArray[np.float32], NDArray[np.float32]],
+    noises: Pair,
+    count: int,
     pixels: NDArray[np.uint8],
 ) -> None:
     """Thicken, add noise and threshold, with blackness on the atlas's scale of 0 to 255."""
     thicken, threshold = f32(255 * outline_gain), f32(255 * p.threshold)
     sensitivity = f32(255 * p.sensitivity / math.sqrt(2))
-    noise_a, noise_b = noises
-    for i in range(len(pixels)):
-        blackness = f32(i32(seen[i] & 255)) + thicken * f32(i32(seen[i] >> 8))
-        pixels[i] = blackness + sensitivity * (noise_a[i] + noise_b[i]) >= threshold
-
-
-@kernel(inline=True)
-def in_lanes(count: int) -> int:
-    return (count + LANES - 1) // LANES * LANES
+    for at in range(0, count, LANES):
+        seen = gather(texels, places, at, LANES, 1)
+        blackness = real(seen & 255) + thicken * real(seen >> 8)
+        noise = load(noises[0], at, LANES) + load(noises[1], at, LANES)
+        store(pixels, at, blackness + sensitivity * noise >= threshold)
 
 
 @kernel(inline=True)
@@ -167,9 +172,8 @@ def _scan_all(
     table: Floats,
     offsets: NDArray[np.int64],
     pixels: NDArray[np.uint8],
-    work: Workspace,
+    places: NDArray[np.uint32],
 ) -> None:
-    us, vs, _, seen = work
     for index in range(len(frames)):
         frame, p, r = frames[index], drawn[index], random[index]
         plate = plates[frame["plate"]]
@@ -177,9 +181,8 @@ def _scan_all(
         outline_gain = p["thickness"] * plate["pixels_per_em"] * rung["outline_unit"]
         image, size = pixels[offsets[index] :], offsets[index + 1] - offsets[index]
         for span, first in enumerate(range(0, size, SPAN)):
-            count = in_lanes(min(SPAN, size - first))
+            count = min(SPAN, size - first)
             errors = (normals(table, r[1], span), normals(table, r[2], span))
             noises = (normals(table, r[3], span), normals(table, r[4], span))
-            aim(frame, rung, p["jitter"], first, errors, (us[:count], vs[:count]))
-            _fetch(texels, plate, rung, p, count, work)
-            _sense(seen, p, outline_gain, noises, image[first : first + count])
+            _aim(sight_of(frame, plate, rung, p, first, 0.0), errors, rung["width"], count, places)
+            _sense(texels[rung["start"] :], places, p, outline_gain, noises, count, image[first:])

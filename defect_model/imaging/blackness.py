@@ -11,28 +11,18 @@ from numpy.typing import NDArray
 
 from defect_model.atlas import BLENDING_VARIANCE, PIXEL_VARIANCE, Atlas
 from defect_model.parameters import POINTS_PER_INCH
-from defect_model.placement import Record, place
+from defect_model.placement import place
 from defect_model.randomness import NORMAL_TABLE
-from defect_model.scanner import (
-    LANES,
-    SPAN,
-    Pair,
-    aim,
-    axis_of,
-    in_lanes,
-    nearest_rung,
-    normals,
-    warped,
-)
+from defect_model.scanner import LANES, SPAN, Pair, Sight, nearest_rung, normals, sight_of, spots
 from glyphsieve_io.bitmaps import Bitmaps, offsets_of
 from glyphsieve_io.kernels import kernel
+from glyphsieve_io.kernels.lanes import Lanes, gather, load, real, store, whole
 
 # This many sigmas from an edge, blackness is under 2 of 255.
 BLUR_REACH = 2.5
 
-f32, i32, u32 = np.float32, np.int32, np.uint32
-# For each sensor: the number of its first texel, and its upper and its lower two texels.
-Quads = tuple[NDArray[np.uint32], NDArray[np.uint32], NDArray[np.uint32]]
+# For each sensor: the texel above and left of its spot, and the way across and down from there.
+Aims = tuple[NDArray[np.uint32], NDArray[np.float32], NDArray[np.float32]]
 
 
 def expose(
@@ -43,8 +33,8 @@ def expose(
     heights, widths = frames["height"].copy(), frames["width"].copy()
     offsets = offsets_of(heights * widths)
     pixels = np.empty(offsets[-1] + LANES, np.uint8)
-    spots, quads = np.empty((2, SPAN), f32), np.empty((3, SPAN), u32)
-    _expose_all(*atlas, drawn, random, frames, NORMAL_TABLE, offsets, pixels, spots, quads)
+    aims = np.empty(SPAN, np.uint32), np.empty(SPAN, np.float32), np.empty(SPAN, np.float32)
+    _expose_all(*atlas, drawn, random, frames, NORMAL_TABLE, offsets, pixels, aims)
     return Bitmaps(pixels[:-LANES], offsets, heights, widths), frames
 
 
@@ -60,52 +50,40 @@ def _spills(drawn: NDArray[np.void], pixels_per_em: float) -> NDArray[np.float64
     return spills
 
 
-@kernel
-def _locate(
-    plate: Record, rung: Record, p: Record, spots: Pair, targets: NDArray[np.uint32]
+@kernel(allocates=False)
+def _aim(sight: Sight, errors: Pair, stride: int, count: int, aims: Aims) -> None:
+    places, across, down = aims
+    for at in range(0, count, LANES):
+        u, v = spots(sight, errors, at)
+        column, row = whole(u), whole(v)
+        store(places, at, row * stride + column)
+        store(across, at, u - real(column))
+        store(down, at, v - real(row))
+
+
+@kernel(inline=True)
+def _between(two: Lanes, share: Lanes, thicken: np.float32) -> Lanes:
+    """Part of the way from a texel to its neighbour, which has the lane's high half."""
+    left = real(two & 255) + thicken * real(two >> 8 & 255)
+    right = real(two >> 16 & 255) + thicken * real(two >> 24)
+    return left + share * (right - left)
+
+
+@kernel(allocates=False)
+def _blend(
+    texels: NDArray[np.uint16],
+    stride: int,
+    aims: Aims,
+    outline_gain: float,
+    count: int,
+    pixels: NDArray[np.uint8],
 ) -> None:
-    """Find the texel above and left of each spot, and leave in `spots` how far past it they lie."""
-    half = rung.texel / 2  # A texel's value belongs to its centre.
-    across = axis_of(-p.x_warp, plate.width, rung.left + half, rung.width, rung.texel)
-    down = axis_of(p.y_warp, plate.height, rung.top + half, rung.height, rung.texel)
-    (us, vs), stride = spots, i32(rung.width)
-    for i in range(len(us)):
-        us[i], vs[i] = warped(us[i], across), warped(vs[i], down)
-    for i in range(len(us)):
-        column, row = np.floor(us[i]), np.floor(vs[i])
-        targets[i] = i32(row) * stride + i32(column)
-        us[i] -= column
-        vs[i] -= row
-
-
-@kernel(inline=True)
-def _two(texels: NDArray[np.uint16], first: np.int64) -> np.uint32:
-    """Neighbouring texels in one word, which the compiler makes a single load."""
-    return u32(u32(texels[first]) | u32(texels[first + 1]) << 16)
-
-
-@kernel
-def _fetch(texels: NDArray[np.uint16], stride: int, count: int, quads: Quads) -> None:
-    (targets, upper, lower), below = quads, texels[stride:]
-    for i in range(count):
-        first = np.int64(targets[i])
-        upper[i], lower[i] = _two(texels, first), _two(below, first)
-
-
-@kernel(inline=True)
-def _between(two: np.uint32, share: np.float32, thicken: np.float32) -> np.float32:
-    left = f32(i32(two & 255)) + thicken * f32(i32(two >> 8 & 255))
-    right = f32(i32(two >> 16 & 255)) + thicken * f32(i32(two >> 24))
-    return f32(left + share * (right - left))
-
-
-@kernel
-def _blend(quads: Quads, shares: Pair, outline_gain: float, pixels: NDArray[np.uint8]) -> None:
-    (_, upper, lower), (across, down), thicken = quads, shares, f32(255 * outline_gain)
-    for i in range(len(pixels)):
-        top, bottom = _between(upper[i], across[i], thicken), _between(lower[i], across[i], thicken)
-        level = top + down[i] * (bottom - top) + f32(0.5)
-        pixels[i] = i32(min(max(level, f32(0)), f32(255)))
+    (places, across, down), below, thicken = aims, texels[stride:], np.float32(255 * outline_gain)
+    for at in range(0, count, LANES):
+        share = load(across, at, LANES)
+        top = _between(gather(texels, places, at, LANES, 2), share, thicken)
+        bottom = _between(gather(below, places, at, LANES, 2), share, thicken)
+        store(pixels, at, top + load(down, at, LANES) * (bottom - top))
 
 
 @kernel(allocates=False)
@@ -119,10 +97,8 @@ def _expose_all(
     table: NDArray[np.float32],
     offsets: NDArray[np.int64],
     pixels: NDArray[np.uint8],
-    spot_space: NDArray[np.float32],
-    quad_space: NDArray[np.uint32],
+    aims: Aims,
 ) -> None:
-    quads = quad_space[0], quad_space[1], quad_space[2]
     for index in range(len(frames)):
         frame, p, r = frames[index], drawn[index], random[index]
         plate = plates[frame["plate"]]
@@ -130,10 +106,8 @@ def _expose_all(
         outline_gain = p["thickness"] * plate["pixels_per_em"] * rung["outline_unit"]
         image, size = pixels[offsets[index] :], offsets[index + 1] - offsets[index]
         for span, first in enumerate(range(0, size, SPAN)):
-            count = in_lanes(min(SPAN, size - first))
-            spots = spot_space[0][:count], spot_space[1][:count]
+            count, stride = min(SPAN, size - first), rung["width"]
             errors = normals(table, r[0], span), normals(table, r[1], span)
-            aim(frame, rung, p["jitter"], first, errors, spots)
-            _locate(plate, rung, p, spots, quads[0])
-            _fetch(texels[rung["start"] :], rung["width"], count, quads)
-            _blend(quads, spots, outline_gain, image[first : first + count])
+            # A texel's value belongs to its centre.
+            _aim(sight_of(frame, plate, rung, p, first, 0.5), errors, stride, count, aims)
+            _blend(texels[rung["start"] :], stride, aims, outline_gain, count, image[first:])

@@ -7,14 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from defect_model.imaging.tones import LOSSLESS
+from defect_model.imaging.windows import copy_row
 from glyphsieve_io.bitmaps import Bitmaps
 from glyphsieve_io.kernels import kernel
+from glyphsieve_io.kernels.lanes import BLOCK, floor, load, real, store, transpose
 
 # The uniform numbers that an image takes: where the grid of blocks lies, across and down.
 RANDOM_COLUMNS = 2
-SIDE = 8
-# Blocks are transformed this many at a time, side by side in memory, so that the loops vectorise.
-ABREAST = 32
 MIDDLE = 128
 
 # The step for each frequency at quality 50: the luminance table that libjpeg starts from.
@@ -30,91 +29,107 @@ STEPS = np.array(
         [72, 92, 95, 98, 112, 100, 103, 99],
     ]
 )
-_COSINES = np.cos(np.pi * np.outer(np.arange(SIDE), np.arange(SIDE) + 0.5) / SIDE)
+_COSINES = np.cos(np.pi * np.outer(np.arange(BLOCK), np.arange(BLOCK) + 0.5) / BLOCK)
 FORWARD = (_COSINES / np.linalg.norm(_COSINES, axis=1, keepdims=True)).astype(np.float32)
 BACKWARD = FORWARD.T.copy()
 
 f32, u64 = np.float32, np.uint64
 Pixels = NDArray[np.uint8]
-Blocks = NDArray[np.float32]  # (SIDE, SIDE, ABREAST)
+Floats = NDArray[np.float32]
+AREA = BLOCK**2
 
 
 def compress(images: Bitmaps, qualities: NDArray[np.float64], random: NDArray[np.float64]) -> None:
     """Give each image, in place, the loss of its quality."""
     if (qualities < LOSSLESS).any():
-        _compress_all(images.pixels, images.offsets, images.widths, qualities.copy(), random)
+        page = np.empty(
+            ((images.heights + 2 * BLOCK) * (images.widths + 2 * BLOCK)).max(), np.uint8
+        )
+        arrays = images.pixels, images.offsets, images.heights, images.widths
+        _compress_all(*arrays, qualities.copy(), random, page, np.empty((3, AREA), f32))
+
+
+@kernel(inline=True)
+def _multiply(matrix: Floats, block: Floats) -> None:
+    """The block becomes the matrix times the block."""
+    a, b = load(block, 0, BLOCK), load(block, BLOCK, BLOCK)
+    c, d = load(block, 2 * BLOCK, BLOCK), load(block, 3 * BLOCK, BLOCK)
+    e, f = load(block, 4 * BLOCK, BLOCK), load(block, 5 * BLOCK, BLOCK)
+    g, h = load(block, 6 * BLOCK, BLOCK), load(block, 7 * BLOCK, BLOCK)
+    for row in range(BLOCK):
+        m = matrix[row]
+        first = (m[0] * a + m[1] * b) + (m[2] * c + m[3] * d)
+        store(block, row * BLOCK, first + ((m[4] * e + m[5] * f) + (m[6] * g + m[7] * h)))
 
 
 @kernel(allocates=False)
-def _transform(matrix: NDArray[np.float32], source: Blocks, target: Blocks) -> None:
-    """Multiply each block's rows by the matrix, and transpose it. Twice makes a whole transform."""
-    for k in range(SIDE):
-        m0, m1, m2, m3, m4, m5, m6, m7 = matrix[k]
-        for i in range(SIDE):
-            s, t = source[i], target[k, i]
-            for n in range(len(t)):
-                first = m0 * s[0, n] + m1 * s[1, n] + m2 * s[2, n] + m3 * s[3, n]
-                t[n] = first + (m4 * s[4, n] + m5 * s[5, n] + m6 * s[6, n] + m7 * s[7, n])
+def _transform(matrix: Floats, block: Floats) -> None:
+    """Along both axes. It leaves the block transposed."""
+    _multiply(matrix, block)
+    transpose(block)
+    _multiply(matrix, block)
 
 
 @kernel(allocates=False, error_model="numpy")
-def _lose(blocks: Blocks, spare: Blocks, quality: int) -> None:
-    _transform(FORWARD, blocks, spare)
-    _transform(FORWARD, spare, blocks)
+def _set_steps(quality: int, steps: Floats, inverses: Floats) -> None:
+    """Transposed, as a transformed block is."""
     percent = 5000 // quality if quality < 50 else 200 - 2 * quality  # libjpeg's scale
-    for y in range(SIDE):
-        for x in range(SIDE):
-            step = f32(min(max((STEPS[y, x] * percent + 50) // 100, 1), 255))
-            values, per_step = blocks[y, x], f32(1) / step
-            for n in range(len(values)):
-                values[n] = np.floor(values[n] * per_step + f32(0.5)) * step
-    _transform(BACKWARD, blocks, spare)
-    _transform(BACKWARD, spare, blocks)
+    for y in range(BLOCK):
+        for x in range(BLOCK):
+            steps[x * BLOCK + y] = min(max((STEPS[y, x] * percent + 50) // 100, 1), 255)
+    for i in range(AREA):
+        inverses[i] = f32(1) / steps[i]
 
 
-@kernel(inline=True)
-def _load(image: Pixels, left: int, top: int, blocks: Blocks, n: int) -> None:
-    """Beyond its edges the image repeats them, as an encoder has it."""
-    height, width = image.shape
-    for y in range(SIDE):
-        row = u64(min(max(top + y, 0), height - 1))
-        for x in range(SIDE):
-            blocks[y, x, n] = np.int32(image[row, u64(min(max(left + x, 0), width - 1))]) - MIDDLE
+@kernel(allocates=False)
+def _lose(page: Pixels, corner: int, stride: int, space: Floats) -> None:
+    """One block, in place."""
+    block, steps, inverses = space[0], space[1], space[2]
+    for row in range(BLOCK):
+        store(block, row * BLOCK, real(load(page, corner + row * stride, BLOCK)) - MIDDLE)
+    _transform(FORWARD, block)
+    for at in range(0, AREA, BLOCK):
+        rounded = floor(load(block, at, BLOCK) * load(inverses, at, BLOCK) + 0.5)
+        store(block, at, rounded * load(steps, at, BLOCK))
+    _transform(BACKWARD, block)
+    for row in range(BLOCK):
+        store(page, corner + row * stride, load(block, row * BLOCK, BLOCK) + MIDDLE)
 
 
-@kernel(inline=True)
-def _store(image: Pixels, left: int, top: int, blocks: Blocks, n: int) -> None:
-    for y in range(max(-top, 0), min(len(image) - top, SIDE)):
-        for x in range(max(-left, 0), min(image.shape[1] - left, SIDE)):
-            level = np.int32(blocks[u64(y), u64(x), n] + f32(MIDDLE + 0.5))
-            image[u64(top + y), u64(left + x)] = min(max(level, np.int32(0)), np.int32(255))
+@kernel(allocates=False)
+def _compress(
+    image: Pixels, size: tuple[int, int], inset: tuple[int, int], page: Pixels, space: Floats
+) -> None:
+    """The image lies `inset` down and across on a page of whole blocks, and repeats its edges."""
+    (height, width), (top, left) = size, inset
+    rows, stride = -(-(top + height) // BLOCK) * BLOCK, width + 2 * BLOCK
+    for y in range(rows):
+        start = min(max(y - top, 0), height - 1) * width
+        for x in range(BLOCK):
+            page[u64(y * stride + x)] = image[u64(start)]
+        for x in range(BLOCK):
+            page[u64(y * stride + left + width + x)] = image[u64(start + width - 1)]
+        copy_row(image, start, width, page, y * stride + left)
+    for y in range(0, rows, BLOCK):
+        for x in range(0, left + width, BLOCK):
+            _lose(page, y * stride + x, stride, space)
+    for y in range(height):
+        copy_row(page, (top + y) * stride + left, width, image, y * width)
 
 
-@kernel(allocates=False, error_model="numpy")
-def _compress(image: Pixels, quality: int, corner: tuple[int, int], space: Blocks) -> None:
-    """`corner` is that of the first block, at or above and left of the image's own."""
-    (left, top), blocks = corner, space[0]
-    columns, rows = -((left - image.shape[1]) // SIDE), -((top - len(image)) // SIDE)
-    for first in range(0, rows * columns, ABREAST):
-        numbers = range(first, min(first + ABREAST, rows * columns))
-        for n, number in enumerate(numbers):
-            _load(image, left + number % columns * SIDE, top + number // columns * SIDE, blocks, n)
-        _lose(blocks, space[1], quality)
-        for n, number in enumerate(numbers):
-            _store(image, left + number % columns * SIDE, top + number // columns * SIDE, blocks, n)
-
-
-@kernel
+@kernel(allocates=False)
 def _compress_all(
     pixels: Pixels,
     offsets: NDArray[np.int64],
+    heights: NDArray[np.int64],
     widths: NDArray[np.int64],
     qualities: NDArray[np.float64],
     random: NDArray[np.float64],
+    page: Pixels,
+    space: Floats,
 ) -> None:
-    space = np.zeros((2, SIDE, SIDE, ABREAST), f32)
-    for index, width in enumerate(widths):
-        if qualities[index] < LOSSLESS:
-            image = pixels[offsets[index] : offsets[index + 1]].reshape((-1, width))
-            corner = -int(random[index, 0] * SIDE), -int(random[index, 1] * SIDE)
-            _compress(image, int(qualities[index]), corner, space)
+    for index, quality in enumerate(qualities):
+        if quality < LOSSLESS:
+            _set_steps(int(quality), space[1], space[2])
+            inset = int(random[index, 1] * BLOCK), int(random[index, 0] * BLOCK)
+            _compress(pixels[offsets[index] :], (heights[index], widths[index]), inset, page, space)

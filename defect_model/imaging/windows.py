@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from defect_model.blemishes import ink_box
 from glyphsieve_io.bitmaps import Bitmaps, offsets_of
 from glyphsieve_io.kernels import kernel
+from glyphsieve_io.kernels.lanes import BLOCK, load, store
 from glyphsieve_io.limits import check_limit
 
 Windows = NDArray[np.float64]
@@ -88,6 +89,20 @@ def _find_ink(
         windows[index, 2], windows[index, 3] = right + 1, bottom + 1
 
 
+@kernel(inline=True)
+def copy_row(
+    source: NDArray[np.uint8], start: int, length: int, target: NDArray[np.uint8], to: int
+) -> None:
+    """For the rows of a glyph, which are too short for the compiler's own vectors."""
+    if length < BLOCK:
+        for x in range(length):
+            target[np.uint64(to + x)] = source[np.uint64(start + x)]
+    else:
+        for x in range(0, length, BLOCK):
+            at = min(x, length - BLOCK)
+            store(target, to + at, load(source, start + at, BLOCK))
+
+
 @kernel(allocates=False)
 def _cut_all(
     pixels: NDArray[np.uint8],
@@ -107,6 +122,5 @@ def _cut_all(
             piece[i] = paper
         first, stop = max(left, 0), min(left + stride, width)
         for y in range(max(top, 0), min(top + len(piece) // stride, len(image) // width)):
-            source, target = image[y * width + first :], piece[(y - top) * stride + first - left :]
-            for x in range(stop - first):
-                target[x] = source[x]
+            to = (y - top) * stride + first - left
+            copy_row(image, y * width + first, stop - first, piece, to)

@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, model_validator
 
 from defect_model.imaging.tones import Tones
-from defect_model.imaging.windows import FILL
+from defect_model.imaging.windows import ASCENT, DESCENT, FILL
+from glyphsieve_io.bitmaps import MARGIN
 
 Framing = Literal["ink", "line"]
 
@@ -54,9 +55,12 @@ class Look(BaseModel):
         """Whether the images are the very ones that trees are built from."""
         return self.shape is None and not self.grey
 
-    def pixels(self, side: float) -> float:
-        """About the most pixels that framing adds to the work, for a glyph whose ink is so long."""
+    def pixels(self, width: float, height: float, em: float) -> float:
+        """At most how many pixels are cut out for ink of this size, and are in its final image."""
         if self.shape is None:
-            return 0.0
-        height, width = self.shape
-        return (side / FILL) ** 2 * max(height / width, width / height) + height * width
+            return (width + 2 * MARGIN) * (height + 2 * MARGIN)
+        rows, columns = self.shape
+        step = max(width / columns, height / rows)
+        step = step / FILL if self.framing == "ink" else max(step, (ASCENT + DESCENT) * em / rows)
+        # A window's edges are rounded outwards.
+        return (step * rows + 2) * (step * columns + 2) + rows * columns

@@ -13,6 +13,7 @@ from defect_model.defects import em_pixels
 from defect_model.distributions import quantiles_of
 from defect_model.font_source import FontSource
 from defect_model.fonts import draw_artwork
+from defect_model.footprints import largest_rendering
 from defect_model.imaging.look import Look
 from defect_model.imaging.resizing import resize
 from defect_model.imaging.stages import Chances, Scans, chances_of, scan_plates
@@ -30,7 +31,7 @@ PURPOSE = "export"
 OVERSAMPLING = 1.5
 ARTWORK_EM_RANGE = (48, 2048)
 # Images are drawn about this many pixels at a time at the largest size, so that memory stays flat.
-BATCH_PIXELS = 4_000_000
+BATCH_PIXELS = 8_000_000
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,10 @@ class Renderer:
         self._keys = np.array([stream_key(PURPOSE, s.seed, s.font, s.symbol) for s in sources])
         self._defects = quantiles_of(tuple(spreads[each.name] for each in PARAMETERS))
         self._tones, self._look = quantiles_of(look.tones.spreads()), look
-        longest = max(max(art.coverage.shape) for art in artworks) / pixels_per_em
-        side = largest * max(longest, 1) * max(spreads["x_scale"].high, spreads["y_scale"].high)
+        height, width = np.max([art.coverage.shape for art in artworks], axis=0) / pixels_per_em
+        pixels = largest_rendering(width, height, spreads, look)
         #: How many images to draw at a time.
-        self.batch = max(1, min(MAX_BATCH, int(BATCH_PIXELS / max(side**2, look.pixels(side)))))
+        self.batch = max(1, min(MAX_BATCH, BATCH_PIXELS // pixels))
 
     def shaped(self, classes: NDArray[np.int64], indices: NDArray[np.int64]) -> NDArray[np.uint8]:
         """Sample `indices[i]` of the class `classes[i]`, for a look that has a shape."""

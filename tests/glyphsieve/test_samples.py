@@ -28,7 +28,7 @@ def samples():
 
 
 def test_a_batch_is_grey_images_and_labels_that_index_the_symbols():
-    samples = Samples(["termes-regular"], "l-o", shape=(32, 32), seed=0)
+    samples = Samples(["termes-regular"], ["l", "-", "o"], shape=(32, 32), seed=0)
     images, labels = samples.batch(0, 255)
     assert (images.shape, images.dtype, labels.dtype) == ((255, 32, 32), np.uint8, np.int64)
     assert samples.symbols == ("l", "-", "o")

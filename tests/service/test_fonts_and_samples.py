@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 from typer.testing import CliRunner
 
+import glyphsieve
 from defect_model.datasets import load_dataset
 from defect_model.fonts import bundled_face
 from glyphsieve_io import decode_image
@@ -72,6 +73,28 @@ def test_each_format_reads_back_as_a_dataset_of_the_same_glyphs(api, tmp_path, f
     for path in (tmp_path / name, tmp_path / "out"):
         dataset = load_dataset(path)
         assert glyphs(dataset.labels.tolist(), dataset.images()) == expected
+
+
+def test_the_route_the_command_and_python_give_the_same_grey_batch(api, tmp_path):
+    fields = {"fonts": ["termes-bold"], "alphabet": "ab", "shape": [20, 28], "framing": "line"}
+    fields |= {"tones": {"preset": "scan"}, "count": 3, "seed": 4}
+    images, labels = glyphsieve.Samples(**fields).batch(0, 6)
+    expected = images[np.argsort(labels, kind="stable")]
+    assert np.array_equal([decode_image(png) for _, png in samples(api, **fields)], expected)
+    served = api.post("/v1/samples", json=fields | {"format": "npz"}).content
+    assert np.array_equal(~np.load(io.BytesIO(served))["images"], expected)
+    options = "--font termes-bold --alphabet ab --shape 20x28 --framing line --tones scan --count 3"
+    words = ["generate", *options.split(), "--seed=4", "--format=npz", f"--out={tmp_path}"]
+    assert CliRunner().invoke(app, words).exit_code == 0
+    assert (tmp_path / "samples.npz").read_bytes() == served
+    assert load_dataset(tmp_path / "samples.npz").labels.tolist() == list("aaabbb")
+    assert_problem(api.post("/v1/samples", json=fields | {"format": "box"}), 422, "bilevel")
+
+
+@pytest.mark.parametrize(("shape", "count"), [([1024, 1024], 1100), ([4, 1024], 5000)])
+def test_a_shape_counts_against_the_pixels_of_a_request(api, shape, count):
+    request = {"fonts": ["termes-bold"], "alphabet": "l", "shape": shape, "count": count}
+    assert_problem(api.post("/v1/samples", json=request), 413, "pixels to draw")
 
 
 def test_every_described_preset_and_limit_is_what_a_request_gets(api):

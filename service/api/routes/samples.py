@@ -14,6 +14,7 @@ from pydantic import Field
 from defect_model.export import SampleStream, write_npz, write_zip
 from defect_model.footprints import pixels_to_draw
 from defect_model.sheets import sample_sheet
+from glyphsieve.sample_request import SampleRequest
 from glyphsieve_io import InputError
 from glyphsieve_io.limits import check_limit
 from preclassifier.building.classes import font_classes
@@ -21,7 +22,6 @@ from service.api.aside import aside
 from service.api.bodies import JsonRoute
 from service.api.downloads import attachment, binary_content
 from service.api.parameters import TheStore
-from service.sample_request import SampleRequest
 
 router = APIRouter(prefix="/v1/samples", tags=["samples"], route_class=JsonRoute)
 
@@ -38,6 +38,10 @@ EXAMPLES = {
         summary="Blurred training images with their labels",
         value={"alphabet": {"preset": "digits"}, "defects": {"blur": 1.2}, "format": "zip"},
     ),
+    "batch": Example(
+        summary="Grey arrays of one shape, for a network",
+        value={"alphabet": "abc", "shape": [32, 32], "tones": {"preset": "scan"}, "format": "npz"},
+    ),
 }
 
 
@@ -48,7 +52,8 @@ class SampleDownload(SampleRequest):
         default="sheet",
         description="`sheet`: a PNG with a row for each class. `png`: one bare image, for one "
         "class and a count of 1. `zip`: PNGs and a metadata.csv. "
-        "`box`: an archive of Tesseract's TIFF and box pairs. `npz`: NumPy arrays.",
+        "`box`: an archive of Tesseract's TIFF and box pairs, which takes no shape or grey. "
+        "`npz`: NumPy arrays.",
     )
 
 
@@ -92,9 +97,9 @@ def generate_samples(
     resolved = font_classes(body, store.library.face, seed=body.seed)
     images = body.count * len(resolved.sources)
     check_limit("max_batch", images, "the number of images (count times classes)")
-    pixels = pixels_to_draw(resolved.sources, body.count)
+    pixels = pixels_to_draw(resolved.sources, body.count, body)
     check_limit("max_archive_bytes", pixels, "the number of pixels to draw")
-    samples, file = SampleStream(resolved.sources, body.count), _BoundedBuffer()
+    samples, file = SampleStream(resolved.sources, body.count, body), _BoundedBuffer()
     write, media_type, file_name = FORMATS[body.format]
     write(samples, file)
     headers = {WARNINGS_HEADER: _fit_header([*samples.warnings, *resolved.warnings])}

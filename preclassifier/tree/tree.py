@@ -188,11 +188,12 @@ def merge(trees: Sequence[Tree]) -> Tree:
             "These trees do not share a structure, so their leaves cannot be joined. "
             "Build the others with base_tree set to the first."
         )
-    # Population is a pure function of these, so equal ones are copies.
-    distinct = {
-        (each.font, each.symbol, each.terms.model_dump_json(), each.samples): each
-        for tree in trees
-        for each in tree.populations
-    }
+    distinct = {_identity(each): each for tree in trees for each in tree.populations}
     warnings = [warning for tree in trees for warning in tree.warnings]
     return Tree(trees[0].structure, list(distinct.values()), warnings)
+
+
+def _identity(population: ClassPopulation) -> tuple[object, ...]:
+    """Equal for copies. A region also depends on its job's size and budget, so it is compared."""
+    each, region = population, [part.tobytes() for part in population.region or ()]
+    return each.font, each.symbol, each.terms.model_dump_json(), each.samples, *region

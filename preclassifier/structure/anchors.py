@@ -1,5 +1,6 @@
 """The anchors of each leaf: fixed points that tell how near the best match there is."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,9 +56,8 @@ def distances(points: Points, centres: Points) -> NDArray[np.int32]:
     return _distances(np.ascontiguousarray(points), np.ascontiguousarray(centres))
 
 
-@intrinsic
-def squared_distance(_: Any, points: Any, point: Any, centres: Any, centre: Any) -> Any:
-    """From row `point` of `points` to row `centre` of `centres`, as one vector operation."""
+def _summed(terms: Callable[..., Any], points: Any, centres: Any) -> Any:
+    """The signature and code of an intrinsic that sums the `terms` of two rows, as one vector."""
     from llvmlite import ir
     from numba import types
     from numba.core import cgutils
@@ -71,16 +71,41 @@ def squared_distance(_: Any, points: Any, point: Any, centres: Any, centre: Any)
         for at in (0, 2):
             data = context.make_array(signature.args[at])(context, builder, arguments[at]).data
             row = builder.gep(builder.bitcast(data, byte.as_pointer()), [arguments[at + 1]])
-            rows.append(builder.zext(builder.load(row, align=1), short))
-        apart = builder.sext(builder.sub(*rows), wide)
+            rows.append(builder.load(row, align=1))
         total = cgutils.get_or_insert_function(
             builder.module,
             ir.FunctionType(ir.IntType(32), [wide]),
             f"llvm.vector.reduce.add.v{AXES}i32",
         )
-        return builder.call(total, [builder.mul(apart, apart)])
+        return builder.call(total, [terms(builder, *rows, short, wide)])
 
     return types.int32(points, types.intp, centres, types.intp), emit
+
+
+@intrinsic
+def squared_distance(_: Any, points: Any, point: Any, centres: Any, centre: Any) -> Any:
+    """From row `point` of `points` to row `centre` of `centres`."""
+
+    def squares(builder: Any, one: Any, other: Any, short: Any, wide: Any) -> Any:
+        apart = builder.sub(builder.zext(one, short), builder.zext(other, short))
+        return builder.mul(*[builder.sext(apart, wide)] * 2)
+
+    return _summed(squares, points, centres)
+
+
+@intrinsic
+def city_distance(_: Any, points: Any, point: Any, centres: Any, centre: Any) -> Any:
+    """The sum of the absolute differences. Its square is at most `AXES` squared distances.
+
+    It stays in bytes, and so costs about a third of the squared distance.
+    """
+
+    def sizes(builder: Any, one: Any, other: Any, _: Any, wide: Any) -> Any:
+        is_less = builder.icmp_unsigned("<", one, other)
+        greater, lesser = builder.select(is_less, other, one), builder.select(is_less, one, other)
+        return builder.zext(builder.sub(greater, lesser), wide)
+
+    return _summed(sizes, points, centres)
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Lookup in a gated tree, and what is done with one: files, merging, adding classes."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -141,3 +142,11 @@ def test_a_merged_list_is_the_union_of_its_parts(gated, glyphs):
 def test_a_base_without_a_gate_is_added_to_by_the_martingale(tree):
     grown = build(sources("W"), GATED, base=tree)
     assert grown.gate is None and grown.populations[-1].terms.rule == "martingale"
+
+
+def test_merging_keeps_two_regions_of_one_class_on_the_same_terms(gated):
+    first = gated.populations[0]
+    wider = replace(first, region=first.region._replace(reaches=first.region.reaches * 2))
+    other = Tree(gated.structure, [wider, *gated.populations[1:]])
+    assert len(merge([gated, other]).populations) == len(gated.populations) + 1
+    assert merge([gated, gated]).id == gated.id

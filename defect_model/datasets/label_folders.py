@@ -1,7 +1,6 @@
 """Glyph images that are labelled by the folder that they lie in."""
 
 import re
-import sys
 from collections.abc import Iterable
 from pathlib import PurePosixPath
 
@@ -9,11 +8,10 @@ from defect_model.datasets import split_names
 from defect_model.datasets.collector import Collector, naming
 from defect_model.datasets.files import Files, with_suffix
 from defect_model.datasets.glyph_files import GlyphFile, read_glyph_files
-from defect_model.datasets.labels import is_one_symbol, quoted, tidy_label
+from defect_model.datasets.labels import is_one_symbol, quoted, spelled, tidy_label
 from glyphsieve_io import InputError
 from glyphsieve_io.images import IMAGE_SUFFIXES
 
-_CODE_POINTS = re.compile(r"(?:U\+[0-9A-F]{4,6}[ _]?)+", re.IGNORECASE)
 # Folders with these names are just where images were put.
 _CONTAINER = re.compile(
     r"(?:img|image|pic|picture|photo|png|jpe?g|tiff?|data|dataset|file|crop|scan|page"
@@ -55,7 +53,7 @@ def read_label_folders(files: Files, collector: Collector) -> set[PurePosixPath]
 
 def folder_symbols(paths: Iterable[PurePosixPath]) -> dict[PurePosixPath, str]:
     """The symbol of each image's folder, if there are several and each is named by one."""
-    labels = {folder: _spelled(folder.name) for folder in {path.parent for path in paths}}
+    labels = {folder: spelled(folder.name) for folder in {path.parent for path in paths}}
     are_symbols = len(set(labels.values())) > 1 and all(map(is_one_symbol, labels.values()))
     return labels if are_symbols else {}
 
@@ -79,15 +77,7 @@ def _check_side_by_side(by_parent: dict[PurePosixPath, PurePosixPath]) -> None:
 
 def _label(folder: PurePosixPath) -> str:
     """As it was written, so that two spellings of one symbol can be named."""
-    name = _spelled(folder.name)
+    name = spelled(folder.name)
     with naming(folder):
         tidy = tidy_label(name)
     return name if len(name) == 1 else tidy
-
-
-def _spelled(name: str) -> str:
-    """A disk cannot hold a folder "/" or ".", and often not "a" beside "A": U+002F names those."""
-    if not _CODE_POINTS.fullmatch(name):
-        return name
-    numbers = [int(digits, 16) for digits in re.findall(r"\+([0-9A-Fa-f]+)", name)]
-    return "".join(map(chr, numbers)) if max(numbers) <= sys.maxunicode else name

@@ -1,8 +1,12 @@
 """Labels as alphabets spell them, and what editors, spreadsheets and pandas do to them."""
 
+import codecs
+import html
+import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 
 import regex
 
@@ -21,8 +25,13 @@ _WHOLE_FLOAT = regex.compile(r"([0-9]+)[.,]0+")
 # A spreadsheet's way to keep text, and Python's ways to print bytes, a list and a NumPy value.
 _WRAPPED = regex.compile(
     r"""=\"(?P<label>.+)\"|b'(?P<label>[ -\[\]-~]+)'|\[(?P<quote>['"]?)(?P<label>.+)(?P=quote)\]"""
-    r"""|(?:tensor|np\.\w+)\((?P<quote>['"]?)(?P<label>.+)(?P=quote)\)"""
+    r"""|(?:tensor|np\.\w+)\((?P<quote>['"]?)(?P<label>.+)(?P=quote)\)|'(?P<label>[0-9]+)"""
 )
+# How Python, JSON and HTML spell a character in ASCII.
+_BYTES = regex.compile(r"b'((?:\\x[0-9a-f]{2})+)'")
+_ESCAPE = regex.compile(r"(?:\\u[0-9a-fA-F]{4})+|\\x[0-9a-f]{2}|\\U000[0-9a-f]{5}")
+_ENTITY = regex.compile(r"&#?\w+;")
+_CODE_POINTS = regex.compile(r"(?:U\+[0-9A-F]{4,6}[ _]?)+", regex.IGNORECASE)
 _DATE = regex.compile(r"\d{1,2}[-. ]+\p{L}{3}\.?|\p{L}{3}[- ]\d\d|\d{1,4}([-/.])\d\d?\1\d{2,4}.*")
 # Among this share of single symbols, a word such as "nan" is no class name.
 _MOSTLY = 0.75
@@ -55,6 +64,14 @@ def is_invisible(label: str) -> bool:
 def is_one_symbol(label: str) -> bool:
     """Whether it is one character with its marks, or a common ligature."""
     return bool(_ONE_SYMBOL.fullmatch(label))
+
+
+def spelled(name: str) -> str:
+    """A disk cannot hold a folder "/" or ".", and often not "a" beside "A": U+002F names those."""
+    if not _CODE_POINTS.fullmatch(name):
+        return name
+    numbers = [int(digits, 16) for digits in regex.findall(r"\+([0-9A-Fa-f]+)", name)]
+    return "".join(map(chr, numbers)) if max(numbers) <= sys.maxunicode else name
 
 
 def restored_labels(cells: Sequence[str]) -> tuple[dict[str, str], list[str]]:
@@ -97,6 +114,7 @@ def label_warnings(labels: Iterable[str]) -> Iterator[str]:
             f"{counts['?']:,} labels are '?'. If a spreadsheet put that in place of symbols that "
             "its encoding lacks, save the table as CSV UTF-8."
         )
+    yield from _no_symbols(counts)
     for label in counts:
         composed = unicodedata.normalize("NFC", label)
         if len(label) == len(composed) == 1 and label != composed and composed in counts:
@@ -111,11 +129,38 @@ def quoted(labels: Sequence[str]) -> str:
     return ", ".join(repr(label[:30]) for label in labels[:_SHOWN]) + more
 
 
+def _no_symbols(counts: Counter[str]) -> Iterator[str]:
+    others = [label for label in counts if not is_one_symbol(label.strip())]
+    if all(label.isdecimal() for label in counts):
+        if large := [label for label in others if len(label.lstrip("0")) > 1]:
+            yield (
+                f"Labels such as {quoted(large)} are taken as they stand. If they are numbers of "
+                "classes or code points, give the symbols that they stand for."
+            )
+    elif 2 * len(others) > counts.total() > _FEW:  # The name of a class would be repeated.
+        yield (
+            f"Labels such as {quoted(others)} look like words or lines. Each image must hold one "
+            "glyph: `glyphsieve align` cuts transcribed lines into glyphs."
+        )
+
+
 def _plain(label: str) -> str:
     if wrapped := _WRAPPED.fullmatch(label):
         label = wrapped["label"].replace('""', '"')
     number = _WHOLE_FLOAT.fullmatch(label)
-    return str(number[1]) if number else label
+    text = str(number[1]) if number else _unescaped(label)
+    return label if is_invisible(text) else text
+
+
+def _unescaped(label: str) -> str:
+    with suppress(UnicodeError):
+        if written := _BYTES.fullmatch(label):
+            return bytes.fromhex(written[1].replace("\\x", "")).decode()
+        if _ESCAPE.fullmatch(label):
+            # JSON writes a character beyond U+FFFF as two surrogates.
+            halves = codecs.decode(label, "unicode_escape")
+            return halves.encode("utf-16", "surrogatepass").decode("utf-16")
+    return html.unescape(label) if _ENTITY.fullmatch(label) else spelled(label)
 
 
 def _is_garbled(label: str) -> bool:

@@ -95,10 +95,14 @@ def test_class_numbers_do_not_replace_the_symbols_that_folders_name():
     assert "not the numbers in train.txt" in dataset.warnings[0]
 
 
-@pytest.mark.parametrize("written", ["7.0", "7,00", '=""7""', "b'7'", "['7']", "tensor(7)"])
-def test_a_rewritten_label_is_restored_and_that_is_said(written):
+@pytest.mark.parametrize(
+    ("written", "label"),
+    [(each, "7") for each in ("7.0", "7,00", '=""7""', "'7", "b'7'", "['7']", "tensor(7)")]
+    + [(each, "é") for each in (r"b'\xc3\xa9'", r"\u00e9", "&eacute;", "&#233;", "U+00E9")],
+)
+def test_a_rewritten_label_is_restored_and_that_is_said(written, label):
     dataset = labelled("1", "2", written)
-    assert dataset.labels.tolist() == ["1", "2", "7"]
+    assert dataset.labels.tolist() == ["1", "2", label]
     assert "rewritten" in dataset.warnings[0]
 
 
@@ -125,7 +129,13 @@ def test_invisible_marks_are_no_part_of_a_label_but_joiners_are():
 
 @pytest.mark.parametrize(
     ("labels", "words"),
-    [(("Ã©", "a"), "wrong encoding"), (("\u2126", "\u03a9"), "U+2126"), ("abcde??????", "'?'")],
+    [
+        (("Ã©", "a"), "wrong encoding"),
+        (("\u2126", "\u03a9"), "U+2126"),
+        ("abcde??????", "'?'"),
+        (("0", "65", "97"), "numbers of classes"),
+        (["these", "are", "five", "short", "words"], "align"),
+    ],
 )
 def test_labels_that_look_damaged_are_named(labels, words):
     assert words in labelled(*labels).warnings[0]

@@ -1,7 +1,11 @@
 """The exceptions that blame the input and not the program."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+
+_noted: ContextVar[list[str] | None] = ContextVar("noted", default=None)
 
 
 class InputError(ValueError):
@@ -14,6 +18,26 @@ class LimitError(InputError):
 
 class InputWarning(UserWarning):
     """The input could mean two things. The message says which was taken, and how to choose."""
+
+
+def assume(message: str) -> None:
+    """Tell the user how an input was taken: as an InputWarning, unless someone is noting it."""
+    noted = _noted.get()
+    if noted is None:
+        warnings.warn(message, InputWarning, stacklevel=3)
+    elif message not in noted:
+        noted.append(message)
+
+
+@contextmanager
+def noting_assumptions() -> Iterator[list[str]]:
+    """What is assumed in the block. Unlike `catch_warnings`, it is safe among threads."""
+    noted: list[str] = []
+    token = _noted.set(noted)
+    try:
+        yield noted
+    finally:
+        _noted.reset(token)
 
 
 @contextmanager

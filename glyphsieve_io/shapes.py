@@ -1,12 +1,11 @@
 """Which axes of an array are images, rows, columns and channels."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from glyphsieve_io.errors import InputError, InputWarning
+from glyphsieve_io.errors import InputError, assume
 
 MOST_CHANNELS = 4
 ONE_IMAGE_CURE = "A list of images is expected. Put a single image in a list: [image]."
@@ -40,11 +39,9 @@ def check_is_stack(array: NDArray[Any]) -> None:
         many = "reshape them to (count, height, width)" if array.ndim < 3 else "pass list(images)"
         raise InputError(f"{ONE_IMAGE_CURE} If the shape {array.shape} is of many images, {many}.")
     if array.ndim == 3 and _could_be_channels(array):
-        warnings.warn(
+        assume(
             f"The array of shape {array.shape} is read as {len(array)} grey images. If it is one "
-            "image with its channels first, put it in a list: [image]. If not, pass list(images).",
-            InputWarning,
-            stacklevel=2,
+            "image with its channels first, put it in a list: [image]. If not, pass list(images)."
         )
 
 

@@ -1,6 +1,5 @@
 """Users' images in batches of bounded size."""
 
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any, cast
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 from PIL.Image import Image
 
 from glyphsieve_io.bitmaps import Bitmaps, Polarity, binarize
-from glyphsieve_io.errors import InputError, InputWarning
+from glyphsieve_io.errors import InputError, assume
 from glyphsieve_io.images import merge_channels, to_grey
 from glyphsieve_io.ink_votes import are_masks, count_votes, sample_of
 from glyphsieve_io.levels import WHITE, scale_of
@@ -125,4 +124,4 @@ def _has_light_ink(sample: Iterable[NDArray[np.uint8]], *, is_mask: bool) -> boo
 
 
 def _warn(assumption: str) -> None:
-    warnings.warn(f"{assumption} {_STATE_POLARITY}", InputWarning, stacklevel=2)
+    assume(f"{assumption} {_STATE_POLARITY}")

@@ -12,6 +12,7 @@ from classifiers import Recognition
 from classifiers.classifier import ClassifierSummary
 from glyphsieve.jobs import Job
 from glyphsieve_io.bitmaps import Polarity
+from glyphsieve_io.errors import noting_assumptions
 from service.api.aside import aside, aside_if
 from service.api.bodies import JsonRoute
 from service.api.downloads import attachment, binary_content
@@ -68,6 +69,9 @@ class RecognitionResult(BaseModel):
 
 class RecognitionResults(BaseModel):
     results: list[RecognitionResult] = Field(description="One for each image or row, in order.")
+    warnings: list[str] = Field(
+        default=[], description="What was assumed of the images as a set. Absent if nothing was."
+    )
 
 
 class AttributeRows(BaseModel):
@@ -166,7 +170,9 @@ def _recognize(
 ) -> Response:
     classifier = store.classifiers.get(classifier_id)
     sieve = None if tree is None else store.trees.get(tree)
-    return _results(recognize_files(classifier, images, sieve, polarity, same_size))
+    with noting_assumptions() as assumed:
+        answers = recognize_files(classifier, images, sieve, polarity, same_size)
+    return _results(answers, assumed)
 
 
 @router.post("/{classifier_id}/recognize-attributes", response_model=RecognitionResults)
@@ -176,5 +182,6 @@ def recognize_attributes(classifier_id: str, body: AttributeRows, store: TheStor
     return _results(recognize_table(store.classifiers.get(classifier_id), body.attributes))
 
 
-def _results(answers: Iterable[Recognition]) -> Response:
-    return JSONResponse({"results": [answer._asdict() for answer in answers]})
+def _results(answers: Iterable[Recognition], assumed: Sequence[str] = ()) -> Response:
+    results = {"results": [answer._asdict() for answer in answers]}
+    return JSONResponse({**results, "warnings": assumed} if assumed else results)

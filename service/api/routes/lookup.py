@@ -8,6 +8,7 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel, Field
 
 from glyphsieve_io.bitmaps import Polarity
+from glyphsieve_io.errors import noting_assumptions
 from glyphsieve_io.limits import check_limit
 from preclassifier import Shortlist
 from service.api.aside import aside_if
@@ -53,6 +54,9 @@ class LookupResult(BaseModel):
 
 class LookupResults(BaseModel):
     results: list[LookupResult] = Field(description="One for each image, in order.")
+    warnings: list[str] = Field(
+        default=[], description="What was assumed of the images as a set. Absent if nothing was."
+    )
 
 
 async def _images(request: Request) -> Images:
@@ -85,11 +89,13 @@ def _look_up(
     store: Store, tree_id: str, files: list[Upload], polarity: Polarity, widen: float
 ) -> Response:
     results, size = [], 0
-    for shortlist in look_up_files(store.trees.get(tree_id), files, polarity, widen):
-        results.append(_result_json(shortlist).encode())
-        size += len(results[-1])
-        check_limit("max_archive_bytes", size, "the number of bytes in the answer")
-    return Response(b'{"results":[%b]}' % b",".join(results), media_type=JSON)
+    with noting_assumptions() as assumed:
+        for shortlist in look_up_files(store.trees.get(tree_id), files, polarity, widen):
+            results.append(_result_json(shortlist).encode())
+            size += len(results[-1])
+            check_limit("max_archive_bytes", size, "the number of bytes in the answer")
+    warnings = f',"warnings":{_to_json(assumed)}'.encode() if assumed else b""
+    return Response(b'{"results":[%b]%b}' % (b",".join(results), warnings), media_type=JSON)
 
 
 def _result_json(shortlist: Shortlist) -> str:

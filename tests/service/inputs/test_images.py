@@ -3,10 +3,13 @@
 import numpy as np
 import pytest
 from PIL import Image
+from typer.testing import CliRunner
 
+from service.cli import app
+from tests.defect_model.datasets.helpers import write
 from tests.glyphsieve_io import encodings
 from tests.glyphsieve_io.encodings import encoded
-from tests.service.helpers import DIGITS
+from tests.service.helpers import DIGITS, look_up
 from tests.service.inputs.doors import Http, Refused
 
 
@@ -52,6 +55,17 @@ def test_polarity_can_be_stated_where_a_tight_crop_hides_it(door, glyphs):
     negatives = [png(~cropped(glyph)) for glyph in glyphs]
     assert door.look_up(negatives, polarity="light") == clean
     assert door.look_up(negatives, polarity="dark") != clean
+
+
+def test_both_ways_in_say_what_they_assume_of_tight_light_crops(
+    api, tree_id, tree_file, glyphs, tmp_path
+):
+    files = {f"{number}.png": png(~cropped(glyph)) for number, glyph in enumerate(glyphs * 2)}
+    (warning,) = look_up(api, tree_id, files.values()).json()["warnings"]
+    assert "light ink" in warning
+    assert "warnings" not in look_up(api, tree_id, files.values(), polarity="light").json()
+    result = CliRunner().invoke(app, ["lookup", str(tree_file), str(write(tmp_path, files))])
+    assert warning in result.stderr
 
 
 @pytest.mark.parametrize("shape", [(3, 12), (4, 4), (30, 3), (1, 1), (40, 40)])

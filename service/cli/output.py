@@ -3,7 +3,7 @@
 import json
 import sys
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -35,10 +35,13 @@ def print_certificate(tree: "TreeSummary") -> None:
     }
     if held_out := tree.certificate.held_out:
         rows["Held out"] = " ".join(each.statement for each in held_out)
+    print_rows(rows)
+
+
+def print_rows(rows: Mapping[str, str]) -> None:
+    """Each text beside its heading, wrapped. A row without text is left out."""
     indent = max(map(len, rows)) + 2
-    for label, text in rows.items():
-        print(
-            textwrap.fill(
-                text, WIDTH, initial_indent=label.ljust(indent), subsequent_indent=" " * indent
-            )
-        )
+    for heading, text in rows.items():
+        if text:
+            first, rest = heading.ljust(indent), " " * indent
+            print(textwrap.fill(text, WIDTH, initial_indent=first, subsequent_indent=rest))

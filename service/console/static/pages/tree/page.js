@@ -70,6 +70,11 @@ function downloadsCard(tree, reports) {
         "Works offline: ",
         h("code", `glyphsieve lookup ${name}.npz glyph.png`),
       ]),
+      offer(downloadButton("C library", `${path}/export`, `${name}-c.zip`, errors), [
+        "Lookup in C99, for your own engine. Unpack it and run ",
+        h("code", "make"),
+        ".",
+      ]),
       offer(
         downloadButton("Structure", `${path}/structure`, `${name}-structure.json`, errors),
         "Nodes and leaves as JSON, for a lookup in another language.",

@@ -1,0 +1,51 @@
+from types import SimpleNamespace
+
+import pytest
+
+from preclassifier.building.stages import build
+from preclassifier.export.folder import write_folder
+from preclassifier.plan import Plan
+from tests.preclassifier.export.glyphs import as_scanned, odd_images, write_pgms
+from tests.preclassifier.export.helpers import SANITIZED, STRICT, run
+from tests.preclassifier.helpers import images
+
+
+@pytest.fixture(scope="session")
+def gated(letters):
+    return build(letters, Plan(target_error=0.05, leaves=4, rule="gated"))
+
+
+@pytest.fixture(scope="session")
+def pgms(letters, tmp_path_factory):
+    glyphs = [image for source in letters for image in images(source, 20)]
+    every_kind = [*glyphs[::4], *as_scanned(glyphs), *odd_images()]
+    return write_pgms(every_kind, tmp_path_factory.mktemp("pgms"))
+
+
+@pytest.fixture(scope="session")
+def sanitized(gated, tmp_path_factory):
+    """The library and the example, compiled once under the sanitizers."""
+    folder = tmp_path_factory.mktemp("sanitized")
+    write_folder(gated, folder)
+    run("clang", "-std=c99", *STRICT, *SANITIZED, "-c", "glyphsieve.c", "lookup.c", cwd=folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def export(sanitized, tmp_path_factory):
+    """Gives a tree's file, its exported folder, and its sanitized program."""
+
+    def exported(tree):
+        folder = tmp_path_factory.mktemp("export")
+        tree.save(folder / "tree.npz")
+        write_folder(tree, folder)
+        objects = (sanitized / "glyphsieve.o", sanitized / "lookup.o")
+        run("clang", "-std=c99", *STRICT, *SANITIZED, "tree.c", *objects, "-osafe", cwd=folder)
+        return SimpleNamespace(folder=folder, file=folder / "tree.npz", program=folder / "safe")
+
+    return exported
+
+
+@pytest.fixture(scope="session")
+def exports(export, gated, tree):
+    return {"gated": export(gated), "plain": export(tree)}

@@ -14,6 +14,8 @@ from preclassifier.tree.gate import Gate
 from preclassifier.tree.tree import Tree
 
 Arrays = dict[str, NDArray[Any] | None]
+#: So many marks can be numbered in 16 bits.
+NARROW_MARKS = 2**16
 # The library projects on so many axes at a time.
 _AXES_AT_ONCE = 4
 # As in c/glyphsieve.c.
@@ -31,7 +33,7 @@ class _Marks(NamedTuple):
 def arrays_of(tree: Tree) -> Arrays:
     """The library's own arrays, in the order of their fields. None is a null pointer."""
     marks = _gated_marks(tree.gate) if tree.gate else _plain_marks(tree.contents)
-    is_narrow = len(marks.classes) <= 2**16
+    is_narrow = len(marks.classes) <= NARROW_MARKS
     return {
         **_walk(tree.structure),
         "cuts": marks.cuts.astype(np.uint32),

@@ -28,8 +28,9 @@
 #define RESTRICT restrict
 #endif
 
-#define MIN(a, b) ((a) < (b) ? (a) : (b))
-#define MAX(a, b) ((a) > (b) ? (a) : (b))
+/* The signs make plain integers of enumerators, of which C++ would warn. */
+#define MIN(a, b) ((a) < (b) ? +(a) : +(b))
+#define MAX(a, b) ((a) > (b) ? +(a) : +(b))
 
 enum {
     /* An image with less range than this is all paper or all ink. */
@@ -84,6 +85,7 @@ enum {
     PROJECTION_BITS = 16,
     FARTHEST = AXES * 255 * 255, /* no two points have a greater squared distance */
     REACH_UNIT = 256,
+    SLACK = 768, /* in the yardstick, so that a chance close match does not rule out its twins */
     BLOCK = 8, /* scores that are ranked together */
 
     /* The planes that are pooled in four zones to a side, in the order of their features. */
@@ -795,8 +797,8 @@ static size_t gate(const glyphsieve_tree *tree, const uint32_t *cuts, uint32_t w
         int32_t distance = squared_distance(centres + (size_t)mark_at(tree, at) * AXES, point);
         least = MIN(least, distance);
     }
-    *nearest = MAX(least, 1);
-    int64_t yardstick = MIN((int64_t)*nearest * widen / REACH_UNIT, FARTHEST);
+    *nearest = least;
+    int64_t yardstick = MIN((int64_t)(least + SLACK) * widen / REACH_UNIT, FARTHEST);
     size_t near = screen(tree, cuts, point, tree->longest_reach * yardstick / REACH_UNIT, w->places);
     size_t count = 0;
     for (size_t i = 0; i < near; i++) {

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from preclassifier import Tree
-from preclassifier.export.tables import arrays_of
+from preclassifier.export import tables
 from tests.preclassifier.export.glyphs import write_pgms
 from tests.preclassifier.export.helpers import STRICT, in_c, in_python, run
 from tests.preclassifier.helpers import images
@@ -76,17 +76,10 @@ def test_ties_copies_and_anchors_of_no_class(export, gated, pgms):
     assert {("twin", first.symbol), ()} <= {tuple(each["symbols"]) for each in results}
 
 
-def test_more_marks_than_16_bits_can_number(export, gated, pgms):
-    first, *others = gated.populations
-    idle, region = 2**16, first.region
-    padded = region._replace(
-        centres=np.pad(region.centres, ((idle, 0), (0, 0))),
-        reaches=np.pad(region.reaches, (idle, 0), "edge"),
-        offsets=np.pad(region.offsets, (idle, 0)),
-    )
-    large = Tree(gated.structure, [replace(first, region=padded), *others])
-    assert arrays_of(large)["wide_lists"].max() > idle
-    assert_same(export(large), *pgms[:90])
+def test_more_marks_than_16_bits_can_number(export, gated, pgms, monkeypatch):
+    monkeypatch.setattr(tables, "NARROW_MARKS", 8)
+    assert tables.arrays_of(gated)["narrow_lists"] is None
+    assert_same(export(gated), *pgms[:90])
 
 
 def test_an_uncertified_tree_says_so(export, tree, pgms):

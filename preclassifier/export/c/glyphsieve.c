@@ -760,9 +760,12 @@ static size_t screen(const glyphsieve_tree *tree, const uint32_t *cuts, const in
         bytes[axis] = (uint8_t)point[axis];
     int32_t limit = (int32_t)root_of(AXES * MIN(distance, FARTHEST));
     size_t count = 0;
-    for (uint32_t at = cuts[1], end = cuts[2]; at < end; at++) {
-        uint32_t mark = marks[count] = mark_at(tree, at);
-        count += city_distance(tree->centres + (size_t)mark * AXES, bytes) <= limit;
+    for (uint32_t first = cuts[1]; first < cuts[2]; first += 64) {
+        uint64_t near = 0;
+        for (uint32_t at = MIN(first + 64, cuts[2]); at-- > first;)
+            near = 2 * near + (city_distance(tree->centres + (size_t)mark_at(tree, at) * AXES, bytes) <= limit);
+        for (; near; near &= near - 1)
+            marks[count++] = mark_at(tree, first + (uint32_t)trailing_zeros(near));
     }
     return count;
 }

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import textwrap
 import zipfile
 from importlib.resources import files
@@ -17,6 +18,7 @@ from preclassifier.tree.tree import Tree
 
 _HAND_WRITTEN = files(__package__) / "c"
 _COPIED = ("glyphsieve.h", "glyphsieve.c", "lookup.c", "Makefile")
+_STAGE = re.compile(r'^#include "(stages/\w+\.c)"\n', re.MULTILINE)
 # Both generated files say this at their top.
 _SIGN, _TOP = b"written by `glyphsieve export`", 200
 # The README's workspace takes any image of this side: 15 points at 300 ppi.
@@ -26,9 +28,8 @@ _README_WIDTH = 100
 
 def exported_files(tree: Tree) -> dict[str, bytes]:
     generated = {"tree.c": tree_source(tree), "README.md": _readme(tree)}
-    return {name: (_HAND_WRITTEN / name).read_bytes() for name in _COPIED} | {
-        name: text.encode("utf-8", "backslashreplace") for name, text in generated.items()
-    }
+    texts = {name: _hand_written(name) for name in _COPIED} | generated
+    return {name: text.encode("utf-8", "backslashreplace") for name, text in texts.items()}
 
 
 def write_folder(tree: Tree, folder: Path) -> list[str]:
@@ -52,6 +53,12 @@ def zipped(tree: Tree) -> bytes:
         for name, data in exported_files(tree).items():
             archive.writestr(zip_entry(name), data)
     return file.getvalue()
+
+
+def _hand_written(name: str) -> str:
+    """With the stages in place of their #include lines, so that the library is one file."""
+    text = _HAND_WRITTEN.joinpath(name).read_text("utf-8")
+    return _STAGE.sub(lambda line: _hand_written(line[1]), text)
 
 
 def _differs(path: Path, data: bytes) -> bool:
@@ -81,7 +88,7 @@ def _readme(tree: Tree) -> str:
     # Indented JSON is a block of code, so no name in it can become markup.
     sources = [f"    {json.dumps(source)}" for source in certificate.sources]
     wrapped = [textwrap.fill(text, _README_WIDTH) for text in paragraphs]
-    return Template((_HAND_WRITTEN / "README.template").read_text("utf-8")).substitute(
+    return Template(_hand_written("README.template")).substitute(
         id=tree.id,
         certificate="\n\n".join(wrapped + sources),
         side=_STATED_SIDE,

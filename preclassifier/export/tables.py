@@ -19,7 +19,7 @@ NARROW_MARKS = 2**16
 # The library projects on so many axes at a time.
 _AXES_AT_ONCE = 4
 # As in c/glyphsieve.c.
-_FIXED_BYTES, _MARK_BYTES, _RUN_BYTES = 20480, 60, 16
+_FIXED_BYTES, _MARK_BYTES, _RUN_BYTES, _LEAST_RUNS = 20480, 60, 16, 2048
 
 
 class _Marks(NamedTuple):
@@ -52,7 +52,7 @@ def longest_leaf(tree: Tree) -> int:
 def workspace_size(tree: Tree, side: int) -> int:
     """What `glyphsieve_workspace_size` gives for a square image."""
     for_tree = _FIXED_BYTES + _MARK_BYTES * longest_leaf(tree) + len(tree.contents.symbols)
-    return for_tree + _RUN_BYTES * side * ((side + 1) // 2)
+    return for_tree + side**2 + _RUN_BYTES * max(side * ((side + 1) // 2), _LEAST_RUNS)
 
 
 def _walk(structure: Structure) -> Arrays:

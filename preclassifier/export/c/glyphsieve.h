@@ -28,12 +28,18 @@ typedef enum {
     GLYPHSIEVE_BLANK,           /* the image has no ink */
     GLYPHSIEVE_CROWDED,         /* it holds a line or a page of text */
     GLYPHSIEVE_TOO_LARGE,       /* it is over GLYPHSIEVE_MAX_SIDE or GLYPHSIEVE_MAX_PIXELS */
-    GLYPHSIEVE_SMALL_WORKSPACE, /* its ink does not fit in the workspace */
+    GLYPHSIEVE_SMALL_WORKSPACE, /* it does not fit in the workspace */
     GLYPHSIEVE_BAD_ARGUMENT     /* a null pointer, an empty image, or an option out of range */
 } glyphsieve_status;
 
 /* The shade of the ink. */
-typedef enum { GLYPHSIEVE_AUTO, GLYPHSIEVE_DARK, GLYPHSIEVE_LIGHT } glyphsieve_polarity;
+typedef enum {
+    GLYPHSIEVE_AUTO, /* what glyphsieve_survey finds for this image alone */
+    GLYPHSIEVE_DARK,
+    GLYPHSIEVE_LIGHT,
+    GLYPHSIEVE_MOSTLY_DARK, /* dark, unless a wholly dark border surrounds something light */
+    GLYPHSIEVE_MOSTLY_LIGHT /* and the reverse */
+} glyphsieve_polarity;
 
 typedef struct {
     const uint8_t *pixels; /* the top left one; 0 is black and 255 is white */
@@ -61,6 +67,11 @@ typedef struct {
     int32_t leaf;   /* -1 after an error */
     int unfamiliar; /* whether the image is like no class */
 } glyphsieve_shortlist;
+
+typedef struct {
+    glyphsieve_polarity polarity; /* mostly dark or mostly light */
+    const char *doubt;            /* a warning in English, or NULL */
+} glyphsieve_verdict;
 
 typedef struct {
     uint32_t font, symbol; /* in the tree's `fonts` and `symbols` */
@@ -109,6 +120,11 @@ size_t glyphsieve_workspace_size(const glyphsieve_tree *tree, size_t width, size
 glyphsieve_status glyphsieve_lookup(const glyphsieve_tree *tree, const glyphsieve_image *image,
                                     const glyphsieve_options *options, void *workspace,
                                     size_t workspace_size, glyphsieve_shortlist *shortlist);
+
+/* Judge the ink of a set of glyphs, as Python does for the images of one call: one tight crop
+ * cannot show that its ink is light, but several can. Then look up each with that polarity. */
+glyphsieve_status glyphsieve_survey(const glyphsieve_image *images, size_t count, void *workspace,
+                                    size_t workspace_size, glyphsieve_verdict *verdict);
 
 /* What a status means and what to do about it, in English. */
 const char *glyphsieve_message(glyphsieve_status status);

@@ -1,6 +1,6 @@
 /* An example program: it prints for PGM files what `glyphsieve lookup` prints, with its exit codes.
  *
- * `look_up` is all that a program of your own needs. The rest reads files and writes text.
+ * `look_up`, near the end, shows the library in use. The rest reads files and writes text.
  */
 #include "glyphsieve.h"
 
@@ -11,6 +11,7 @@
 #include <string.h>
 
 enum { DONE, FAILED, BAD_INPUT, FELL_SHORT };
+enum { PIXELS_PER_CHUNK = 1 << 24 }; /* `glyphsieve lookup` takes so many as one set */
 
 static const char USAGE[] =
     "Usage: lookup [--polarity auto|dark|light] [--widen FACTOR] [--json] IMAGE.pgm...\n";
@@ -27,15 +28,6 @@ static void *resize(void *memory, size_t size)
     if (!memory)
         fail(FAILED, "lookup", "There is not enough memory.");
     return memory;
-}
-
-/* The shortlist lasts until the next call. Each thread would have a workspace of its own. */
-static glyphsieve_status look_up(const glyphsieve_image *image, const glyphsieve_options *options,
-                                 void **workspace, glyphsieve_shortlist *shortlist)
-{
-    size_t size = glyphsieve_workspace_size(&GLYPHSIEVE_TREE, image->width, image->height);
-    *workspace = resize(*workspace, size);
-    return glyphsieve_lookup(&GLYPHSIEVE_TREE, image, options, *workspace, size, shortlist);
 }
 
 /* ---- Reading PGM files ---- */
@@ -78,9 +70,12 @@ static long nearest(volatile double value)
  * Without contrast, though, a low level is dark ink and not the paper of a shallow image. */
 static long white_of(long low, long high)
 {
-    long white = high <= 1 ? 1 : 255;
+    if (high <= 1 || (high <= 32 && !low))
+        return high > 1 ? high : 1;
+    int has_contrast = high < 4096 ? 5 * low < 4 * high : 2 * low < high;
+    long white = 255;
     while (white < high)
-        white = 2 * low < high ? 4 * white + 3 : 65535;
+        white = has_contrast ? 4 * white + 3 : 65535;
     return white;
 }
 
@@ -288,6 +283,46 @@ static int parse(char **words, glyphsieve_options *options, int *as_json)
     return paths;
 }
 
+/* ---- Using the library ---- */
+
+/* Print the answers for a set of images, and say whether each had one. */
+static int look_up(const glyphsieve_image *images, char **paths, int count,
+                   glyphsieve_options options, const char **json_separator)
+{
+    size_t size = 0; /* Each thread would have a workspace of its own. */
+    for (int i = 0; i < count; i++) {
+        size_t needed = glyphsieve_workspace_size(&GLYPHSIEVE_TREE, images[i].width, images[i].height);
+        size = needed > size ? needed : size;
+    }
+    void *workspace = resize(NULL, size);
+
+    glyphsieve_verdict ink;
+    if (options.polarity == GLYPHSIEVE_AUTO
+        && glyphsieve_survey(images, (size_t)count, workspace, size, &ink) == GLYPHSIEVE_OK) {
+        options.polarity = ink.polarity;
+        if (ink.doubt)
+            fprintf(stderr, "Warning: %s\n", ink.doubt);
+    }
+    int answered = 0;
+    for (int i = 0; i < count; i++) {
+        glyphsieve_shortlist shortlist; /* It lasts until the next call. */
+        glyphsieve_status status =
+            glyphsieve_lookup(&GLYPHSIEVE_TREE, images + i, &options, workspace, size, &shortlist);
+        if (*json_separator) {
+            fputs(*json_separator, stdout);
+            *json_separator = ", ";
+            print_json(paths[i], status, &shortlist);
+        } else if (status == GLYPHSIEVE_OK) {
+            print_line(paths[i], &shortlist);
+        }
+        if (status != GLYPHSIEVE_OK)
+            fprintf(stderr, "Error: %s: %s\n", paths[i], glyphsieve_message(status));
+        answered += status == GLYPHSIEVE_OK;
+    }
+    free(workspace);
+    return answered == count;
+}
+
 int main(int argc, char **argv)
 {
     glyphsieve_options options = {GLYPHSIEVE_AUTO, 0};
@@ -305,25 +340,18 @@ int main(int argc, char **argv)
     for (int i = 0; i < count; i++)
         images[i] = read_pgm(argv[i]);
 
-    void *workspace = NULL;
-    for (int i = 0; i < count; i++) {
-        glyphsieve_shortlist shortlist;
-        glyphsieve_status status = look_up(images + i, &options, &workspace, &shortlist);
-        if (as_json) {
-            fputs(i ? ", " : "{\"results\": [", stdout);
-            print_json(argv[i], status, &shortlist);
-            fputs(i + 1 < count ? "" : "]}\n", stdout);
-        } else if (status == GLYPHSIEVE_OK) {
-            print_line(argv[i], &shortlist);
-        }
-        if (status != GLYPHSIEVE_OK) {
-            fprintf(stderr, "Error: %s: %s\n", argv[i], glyphsieve_message(status));
+    const char *json_separator = as_json ? "{\"results\": [" : NULL;
+    for (int first = 0, end = 0; first < count; first = end) {
+        for (size_t pixels = 0; end < count && pixels < PIXELS_PER_CHUNK; end++)
+            pixels += images[end].width * images[end].height;
+        if (!look_up(images + first, argv + first, end - first, options, &json_separator))
             code = FELL_SHORT;
-        }
-        free((void *)images[i].pixels);
     }
+    fputs(as_json ? "]}\n" : "", stdout);
+
+    for (int i = 0; i < count; i++)
+        free((void *)images[i].pixels);
     free(images);
-    free(workspace);
     if (fflush(stdout) || ferror(stdout))
         fail(FAILED, "Standard output", strerror(errno));
     return code;

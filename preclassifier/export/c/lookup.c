@@ -122,6 +122,11 @@ static glyphsieve_image read_pgm(const char *path)
                                     : !read_levels(file, kind == '2', white, pixels, count))
         fail(BAD_INPUT, path, damaged);
     fclose(file);
+    size_t dark = 0;
+    while (dark < count && pixels[dark] <= 1)
+        dark++;
+    for (size_t i = 0; dark == count && white <= 255 && i < count; i++)
+        pixels[i] *= 255; /* A file of 0 and 1 is black and white. */
     return image;
 }
 

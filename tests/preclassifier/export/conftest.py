@@ -2,22 +2,19 @@ from types import SimpleNamespace
 
 import pytest
 
-from preclassifier.building.stages import build
 from preclassifier.export.folder import write_folder
-from preclassifier.plan import Plan
 from tests.preclassifier.export.glyphs import as_scanned, odd_images, write_pgms
 from tests.preclassifier.export.helpers import SANITIZED, STRICT, run
 from tests.preclassifier.helpers import images
 
 
 @pytest.fixture(scope="session")
-def gated(letters):
-    return build(letters, Plan(target_error=0.05, leaves=4, rule="gated"))
+def glyphs(letters):
+    return [image for source in letters for image in images(source, 20)]
 
 
 @pytest.fixture(scope="session")
-def pgms(letters, tmp_path_factory):
-    glyphs = [image for source in letters for image in images(source, 20)]
+def pgms(glyphs, tmp_path_factory):
     every_kind = [*glyphs[::4], *as_scanned(glyphs), *odd_images()]
     return write_pgms(every_kind, tmp_path_factory.mktemp("pgms"))
 

@@ -88,11 +88,11 @@ typedef struct {
 } image_part;
 
 /* These sizes are the same on every platform, so that one figure can be stated. */
-enum { ALIGNMENT = 64, FIXED_BYTES = 20480, MARK_BYTES = 60, RUN_BYTES = 16 };
+enum { ALIGNMENT = 64, FIXED_BYTES = 20480, MARK_BYTES = 60, RUN_BYTES = 16, LEAST_RUNS = 2048 };
 /* This compiles only if they are enough. */
 typedef char sizes_fit[3 * ALIGNMENT + sizeof(fixed_part) + BLOCK * sizeof(int32_t) + CHUNK <= FIXED_BYTES
                        && 2 * sizeof(glyphsieve_match) + 3 * sizeof(int32_t) <= MARK_BYTES
-                       && sizeof(run) <= RUN_BYTES ? 1 : -1];
+                       && sizeof(run) <= RUN_BYTES && MOST_SIDE * MOST_SIDE / 2 <= LEAST_RUNS ? 1 : -1];
 
 /* Take so many bytes from the front of the workspace, starting on a cache line. */
 static void *take(char **rest, size_t bytes)
@@ -150,7 +150,7 @@ size_t glyphsieve_workspace_size(const glyphsieve_tree *tree, size_t width, size
 {
     if (!tree || is_too_large(width, height))
         return 0;
-    size_t runs = MAX(height * ((width + 1) / 2), MOST_SIDE * MOST_SIDE / 2);
+    size_t runs = MAX(height * ((width + 1) / 2), LEAST_RUNS);
     return bytes_for_tree(tree) + width * height + RUN_BYTES * runs;
 }
 

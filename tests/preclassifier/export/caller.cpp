@@ -62,6 +62,16 @@ static void check_workspaces()
         assert(answer.status == GLYPHSIEVE_SMALL_WORKSPACE || answer.hash == expected);
     }
     assert(ask(gated, RING, 1000).status == GLYPHSIEVE_SMALL_WORKSPACE);
+
+    const glyphsieve_image crop = {ring + 5 * WIDTH + 4, 13, 17, WIDTH};
+    glyphsieve_status status = GLYPHSIEVE_SMALL_WORKSPACE;
+    for (size_t size = 1; status == GLYPHSIEVE_SMALL_WORKSPACE && size < enough; size += 53) {
+        void *memory = malloc(size);
+        glyphsieve_verdict verdict;
+        status = glyphsieve_survey(&crop, 1, memory, size, &verdict);
+        free(memory);
+    }
+    assert(status == GLYPHSIEVE_OK);
 }
 
 static void check_refusals()

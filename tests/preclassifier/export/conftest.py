@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import pytest
 
 from preclassifier.export.folder import write_folder
+from tests.preclassifier.export.binding import Library
 from tests.preclassifier.export.glyphs import as_scanned, odd_images, write_pgms
 from tests.preclassifier.export.helpers import SANITIZED, STRICT, run
 from tests.preclassifier.helpers import images
@@ -41,6 +42,15 @@ def export(sanitized, tmp_path_factory):
         return SimpleNamespace(folder=folder, file=folder / "tree.npz", program=folder / "safe")
 
     return exported
+
+
+@pytest.fixture(scope="session")
+def library(exports):
+    """As GCC optimises it for this processor, through the Makefile."""
+    folder = exports["gated"].folder
+    run("make", "CC=gcc -Werror -fPIC", cwd=folder)
+    run("gcc", "-shared", "glyphsieve.o", "tree.o", "-olibrary.so", cwd=folder)
+    return Library(folder / "library.so")
 
 
 @pytest.fixture(scope="session")

@@ -34,14 +34,32 @@ def odd_images():
     return [np.asarray(image, np.uint8) for image in images]
 
 
-def as_scanned(glyphs):
+def as_scanned(glyphs, seed=1):
     """Each bilevel glyph as one of the ways in which it could come from a real scan."""
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(seed)
     ways = (_cropped, _inverted, _small, _faint, _shaded, _dotted, _noisy, _two_shades, _mask)
     return [
         np.clip(ways[number % len(ways)](glyph, rng), 0, 255).astype(np.uint8)
         for number, glyph in enumerate(glyphs)
     ]
+
+
+def voting_sets(glyphs, count):
+    """Lists of crops, some of them with light ink, in the sizes and mixes that sway a vote."""
+    rng = np.random.default_rng(0)
+    large = np.pad(glyphs[0], 360, constant_values=255)
+    for _ in range(count):
+        size = rng.choice([1, 1, 1, 2, 3, 4, 5, 9, 14, 20, 70])
+        light_share, crop = rng.choice([0, 0.3, 0.85, 0.95, 1]), rng.choice([1, 2, 2, 2, 4])
+        arrays = []
+        for number in rng.integers(len(glyphs), size=size):
+            top, left, bottom, right = rng.choice([crop, 1], 4, p=[0.85, 0.15])
+            glyph = glyphs[number]
+            glyph = glyph[top:-bottom, left:-right] if min(glyph.shape) > 2 * crop else glyph
+            arrays.append(255 - glyph if rng.random() < light_share else glyph)
+        if rng.random() < 0.03:
+            arrays.insert(rng.integers(size), large)
+        yield [array // 255 for array in arrays] if rng.random() < 0.3 else arrays
 
 
 def write_pgms(images, folder):

@@ -5,7 +5,7 @@ from typer.testing import CliRunner
 from service.cli import app
 
 STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
-SANITIZED = ["-O1", "-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+SANITIZED = ["-O0", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 
 
 def run(*command, cwd=None):

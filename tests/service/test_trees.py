@@ -1,4 +1,8 @@
+import io
+import zipfile
+
 import preclassifier
+from preclassifier.export.folder import write_folder
 from tests.service.helpers import JOB, TINY_JOB, assert_problem, blank_png, build, connect, look_up
 
 
@@ -24,6 +28,15 @@ def test_the_fetched_file_is_the_tree(api, tree_id, tree_file):
     tree = preclassifier.load(tree_file)
     assert tree.id == tree_id
     assert api.get(f"/v1/trees/{tree_id}/structure").json() == tree.structure_json()
+
+
+def test_the_zip_of_c_is_the_exported_folder(api, tree_id, tree_file, tmp_path):
+    answer = api.get(f"/v1/trees/{tree_id}/export")
+    assert answer.headers["Content-Disposition"] == f'attachment; filename="{tree_id}-c.zip"'
+    write_folder(preclassifier.load(tree_file), tmp_path)
+    with zipfile.ZipFile(io.BytesIO(answer.content)) as archive:
+        files = {name: archive.read(name) for name in archive.namelist()}
+    assert files == {path.name: path.read_bytes() for path in tmp_path.iterdir()}
 
 
 def test_trees_on_one_structure_merge_and_others_do_not(api):
@@ -60,5 +73,5 @@ def test_a_cached_tree_is_gone_once_another_api_deletes_it(api, redis_url):
     with connect(redis_url) as other_api:
         assert other_api.delete(f"/v1/trees/{tree_id}").status_code == 204
     assert_problem(look_up(api, tree_id, [blank_png()]), 404, tree_id)
-    for part in ("", "/file", "/classes", "/structure"):
+    for part in ("", "/file", "/classes", "/structure", "/export"):
         assert_problem(api.get(f"/v1/trees/{tree_id}{part}"), 404, tree_id)

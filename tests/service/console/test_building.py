@@ -74,6 +74,9 @@ def test_from_a_new_job_to_a_lookup(visit, api):
     with page.expect_download() as download:
         press(page, "Tree file")
     assert preclassifier.load(download.value.path()).id == tree["id"]
+    with page.expect_download() as download:
+        press(page, "C library")
+    assert download.value.path().read_bytes() == api.get(f"/v1/trees/{tree['id']}/export").content
 
 
 def asked_classes(request):

@@ -22,7 +22,7 @@ PORTED = {
     "glyphsieve_io.ink_votes": "",
     "preclassifier.glyphs.batches": "",
     "preclassifier.glyphs.cleanup": "WORD Y START END GLYPH BLANK CROWDED",
-    "preclassifier.tree.gate": "CLASS_BITS FARTHEST",
+    "preclassifier.tree.gate": "AXES CLASS_BITS FARTHEST",
     "preclassifier.export.tables": "AXES NARROW_MARKS AXES_AT_ONCE",
 }
 IN_C_AS = {

@@ -72,12 +72,15 @@ static int32_t find_runs(const sheet *s, int edge, run *RESTRICT runs, size_t ro
     return (int32_t)(next - runs);
 }
 
-/* Join runs that touch, even at a corner, under the first of them. Returns the pieces. */
-static uint32_t link_runs(run *runs, uint32_t count)
+/* The columns that two runs must share to be joined. */
+enum { AT_A_CORNER, BY_A_SIDE };
+
+/* Join runs that touch, under the first of them. Returns the pieces. */
+static inline uint32_t link_runs(run *runs, uint32_t count, int shared)
 {
     uint32_t above = 0, pieces = count;
     for (uint32_t i = 0; i < count; i++) {
-        int32_t y = runs[i].y, start = runs[i].start, end = runs[i].end;
+        int32_t y = runs[i].y, start = runs[i].start + shared, end = runs[i].end - shared;
         uint32_t root = runs[i].piece = i;
         while (runs[above].y < y - 1 || (runs[above].y < y && runs[above].end < start))
             above++;
@@ -114,7 +117,7 @@ static int is_speck(int64_t area, int64_t largest)
 /* Move the runs that count to the front, and say how many they are: none for a line or a page. */
 static uint32_t clean(run *runs, uint32_t count)
 {
-    if (link_runs(runs, count) == 1)
+    if (link_runs(runs, count, AT_A_CORNER) == 1)
         return count;
     /* Name each piece by its first run, and give that run the piece's area. */
     for (uint32_t i = 0; i < count; i++) {

@@ -28,7 +28,7 @@ typedef struct {
 /* Whether one piece touches all four sides. Its first run gathers them, as bits of `area`. */
 static int spans(const sheet *s, run *runs, uint32_t count)
 {
-    link_runs(runs, count);
+    link_runs(runs, count, BY_A_SIDE);
     for (uint32_t i = 0; i < count; i++) {
         runs[i].area = 0;
         runs[i].piece = runs[runs[i].piece].piece;

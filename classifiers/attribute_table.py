@@ -19,6 +19,9 @@ LABEL_HEADINGS = ("symbol", "label", "letter", "class", "target")
 _SUMMARY_LABELS = ("total", "totals", "sum", "mean", "average")
 _DELIMITERS = ";\t|,"  # The comma is last because it may be a decimal mark.
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}", re.ASCII)
+# What pandas and R put over the numbers of the rows, which are no attribute.
+_INDEX_HEADINGS = ("", "unnamed: 0")
 _SAMPLE_CHARACTERS = 1 << 16
 
 _Line = tuple[int, list[str]]
@@ -59,6 +62,10 @@ def parse_attribute_table(text: str, attributes: int | None = None) -> Attribute
     check_limit("max_dataset_glyphs", len(lines), "the number of rows")
     width = max(len(header), len(lines[0][1]))
     named = next((header.index(name) for name in LABEL_HEADINGS if name in header), None)
+    _check_decimal_marks(lines, delimiter)
+    if named and header[0] in _INDEX_HEADINGS and attributes != width - 1:
+        header, named, width = header[1:], named - 1, width - 1
+        lines = [(number, cells[1:]) for number, cells in lines]
     label_column = 0 if named is None and width != attributes else named
     rows, labels = [], []
     for number, cells in lines:
@@ -117,6 +124,19 @@ def _split_header(lines: list[_Line], delimiter: str) -> tuple[list[str], list[_
         return [], list(dropwhile(lambda line: not has_numbers(line[1]), lines))
     # Joined files repeat the header.
     return header, [line for line in lines[top + 1 :] if line[1] != headings]
+
+
+def _check_decimal_marks(lines: list[_Line], delimiter: str) -> None:
+    """Where the comma is the decimal mark, a point groups thousands."""
+    cells = [(number, cell) for number, own in lines for cell in own] if delimiter != "," else []
+    grouped = next(((number, cell) for number, cell in cells if _GROUPED.fullmatch(cell)), None)
+    if grouped and any(
+        "," in cell and _NUMBER.fullmatch(cell.replace(",", ".")) for _, cell in cells
+    ):
+        raise InputError(
+            f"Line {grouped[0]} has {grouped[1]!r}, and other numbers have a decimal comma. Use "
+            "one decimal mark, and no mark between thousands."
+        )
 
 
 def _with_point(cell: str, delimiter: str) -> str:

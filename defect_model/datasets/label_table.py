@@ -28,6 +28,7 @@ _SPLIT = ("split",)
 _DELIMITERS = ",;\t|"
 # A title, or Excel's "sep=;", may stand above the header.
 _HEADER_WITHIN = 20
+_START = 20_000
 _SUFFIX = "|".join(map(re.escape, IMAGE_SUFFIXES))
 _NAME = rf"(?i:.+?(?:{_SUFFIX}))"
 _NAMES_IMAGE = re.compile(rf"\w\)?(?:{_SUFFIX})\b", re.IGNORECASE)
@@ -39,6 +40,9 @@ _NAME_LAST = re.compile(
     rf'(?P<label>"(?:[^"]|"")+"|.[^,;\t| ]*)(?: *(?P<cut>[,;\t|])| ) *'
     rf'(?P<q>"?)(?P<file>{_NAME})(?P=q)'
 )
+# On any line, so that a comment above it is refused as bad JSON.
+_JSON_START = re.compile(r'^\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:', re.MULTILINE)
+_BARE_QUOTE = re.compile(r'(?:^|\t)"(?:\t(?!")|$)', re.MULTILINE)
 _ASK_FOR_HEADER = "Start it with a line that names the columns, such as file_name,symbol."
 
 
@@ -67,7 +71,7 @@ class LabelTable(NamedTuple):
 
 def looks_like_table(data: bytes) -> bool:
     """Whether a file in any encoding starts as a table does, and not as notes or settings do."""
-    text = data[:20_000].replace(b"\0", b"").decode("ascii", "replace").replace("\r", "\n")
+    text = data[:_START].replace(b"\0", b"").decode("ascii", "replace").replace("\r", "\n")
     lines = [line for line in text.split("\n") if line.strip()][:_HEADER_WITHIN]
     named = sum(bool(_NAMES_IMAGE.search(line)) for line in lines)
     if text.lstrip("\ufffd \n").startswith(("{", "[")):
@@ -78,12 +82,15 @@ def looks_like_table(data: bytes) -> bool:
 
 def parse_label_table(text: str) -> LabelTable:
     """Every row but the header and the empty ones."""
-    if re.match(r'\s*(?:\[\s*)?\{\s*"', text):
+    if _JSON_START.search(text[:_START]):
         return _json_table(text)
     lines = io.StringIO(text, newline="\n")
-    if found := _find_header(lines):
-        return LabelTable(list(_csv_rows(lines, *found)), found[2])
-    return LabelTable(list(_listed_rows(text.split("\n"))))
+    if not (found := _find_header(lines)):
+        return LabelTable(list(_listed_rows(text.split("\n"))))
+    _, delimiter, header = found
+    # Programs that write tabs mostly quote nothing, and so leave a quote as a label bare.
+    is_bare = delimiter == "\t" and '""""' not in text and _BARE_QUOTE.search(text)
+    return LabelTable(list(_csv_rows(lines, *found, quote=None if is_bare else '"')), header)
 
 
 def _find_header(lines: io.StringIO) -> tuple[int, str, list[str]] | None:
@@ -99,10 +106,10 @@ def _find_header(lines: io.StringIO) -> tuple[int, str, list[str]] | None:
 
 
 def _csv_rows(
-    lines: io.StringIO, above: int, delimiter: str, header: list[str]
+    lines: io.StringIO, above: int, delimiter: str, header: list[str], quote: str | None
 ) -> Iterator[LabelRow]:
     columns = _columns(header)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(lines, delimiter=delimiter, quotechar=quote, skipinitialspace=True)
     line = above + 1
     try:
         for row in reader:

@@ -20,8 +20,10 @@ _SOFT_HYPHEN = "\xad"
 _ONE_SYMBOL = regex.compile(r"\u200d?\X|f[filjt]|ff[il]|[cs]t|c[hk]|tz|ſ\w|ij|IJ")
 # What a spreadsheet leaves of a label that it took for a formula.
 _FORMULA_ERROR = regex.compile(r"#[\p{Lu}/0]{3,}[!?]|#N/A|Err:\d{3}")
-_MISSING = frozenset({"nan", "NaN", "NA", "<NA>", "N/A", "None", "null", "NULL", "\\N"})
-_WHOLE_FLOAT = regex.compile(r"([0-9]+)[.,]0+")
+_MISSING = frozenset(
+    {"nan", "NaN", "inf", "NA", "<NA>", "N/A", "n/a", "None", "null", "NULL", "\\N"}
+)
+_FLOAT = regex.compile(r"[0-9]{1,9}(?:[.,]0+|(?:[.,][0-9]+)?[eE]\+0[0-9])")
 # A spreadsheet's way to keep text, and Python's ways to print bytes, a list and a NumPy value.
 _WRAPPED = regex.compile(
     r"""=\"(?P<label>.+)\"|b'(?P<label>[ -\[\]-~]+)'|\[(?P<quote>['"]?)(?P<label>.+)(?P=quote)\]"""
@@ -33,6 +35,7 @@ _ESCAPE = regex.compile(r"(?:\\u[0-9a-fA-F]{4})+|\\x[0-9a-f]{2}|\\U000[0-9a-f]{5
 _ENTITY = regex.compile(r"&#?\w+;")
 _CODE_POINTS = regex.compile(r"(?:U\+[0-9A-F]{4,6}[ _]?)+", regex.IGNORECASE)
 _DATE = regex.compile(r"\d{1,2}[-. ]+\p{L}{3}\.?|\p{L}{3}[- ]\d\d|\d{1,4}([-/.])\d\d?\1\d{2,4}.*")
+_WORD = regex.compile(r"^\X{4}|\S\s+\S")
 # Among this share of single symbols, a word such as "nan" is no class name.
 _MOSTLY = 0.75
 # No text has as many question marks. A save in a narrow code page leaves one for each lost symbol.
@@ -74,6 +77,13 @@ def spelled(name: str) -> str:
     return "".join(map(chr, numbers)) if max(numbers) <= sys.maxunicode else name
 
 
+def whole_number(cell: str) -> str:
+    """7 for 7.0 or 7.00E+00, as a column of numbers is saved. Any other cell stays as it is."""
+    if _FLOAT.fullmatch(cell) and (number := float(cell.replace(",", "."))).is_integer():
+        return str(int(number))
+    return cell
+
+
 def restored_labels(cells: Sequence[str]) -> tuple[dict[str, str], list[str]]:
     """The label that each cell of a table's column stood for, or "", and what that assumes."""
     counts = Counter(cells)
@@ -83,10 +93,12 @@ def restored_labels(cells: Sequence[str]) -> tuple[dict[str, str], list[str]]:
     lost |= {cell for cell in counts if _DATE.fullmatch(cell)}
     others = {cell: count for cell, count in counts.items() if labels[cell] and cell not in lost}
     symbols = sum(n for c, n in others.items() if plain[c].isdecimal() or is_one_symbol(plain[c]))
+    notes = []
     if symbols < _MOSTLY * sum(others.values()):  # These are names of classes, which may be any.
         lost = set(filter(_FORMULA_ERROR.fullmatch, lost))
         plain = labels
-    notes = []
+    elif words := [cell for cell in others if _WORD.search(plain[cell])]:
+        notes.append(f"The labels {quoted(words)} are words among symbols, and stand as they are.")
     if changed := [cell for cell in others if plain[cell] != labels[cell]]:
         notes.append(
             f"Labels such as {changed[0]!r} are read as {plain[changed[0]]!r}, which a spreadsheet "
@@ -147,8 +159,7 @@ def _no_symbols(counts: Counter[str]) -> Iterator[str]:
 def _plain(label: str) -> str:
     if wrapped := _WRAPPED.fullmatch(label):
         label = wrapped["label"].replace('""', '"')
-    number = _WHOLE_FLOAT.fullmatch(label)
-    text = str(number[1]) if number else _unescaped(label)
+    text = _unescaped(whole_number(label))
     return label if is_invisible(text) else text
 
 

@@ -14,7 +14,13 @@ from defect_model.datasets.files import Files, path_of, with_suffix
 from defect_model.datasets.glyph_files import GlyphFile, read_glyph_files
 from defect_model.datasets.label_folders import folder_symbols
 from defect_model.datasets.label_table import looks_like_table, parse_label_table
-from defect_model.datasets.labels import is_invisible, quoted, restored_labels, tidy_label
+from defect_model.datasets.labels import (
+    is_invisible,
+    quoted,
+    restored_labels,
+    tidy_label,
+    whole_number,
+)
 from glyphsieve_io import InputError
 from glyphsieve_io.images import IMAGE_SUFFIXES
 
@@ -86,6 +92,9 @@ def _listing(path: PurePosixPath, text: str, finder: "_Finder") -> _Listing:
             f"The labels are taken from the column {headings[0]!r}, not {headings[1]!r}. To "
             "choose, call one 'symbol'."
         )
+    splits = sorted({row.split for row in table.rows} - {""})
+    if unknown := [split for split in splits if not split_names.is_split(split)]:
+        notes.append(f"The splits {quoted(unknown)} mark no test rows. For those, write 'test'.")
     glyphs, elsewhere = [], []
     for row in table.rows:
         if label := labels[row.label]:
@@ -94,7 +103,8 @@ def _listing(path: PurePosixPath, text: str, finder: "_Finder") -> _Listing:
                 image, is_as_written = finder.find(path.parent, row.file)
             elsewhere += [] if is_as_written else [(row.file, image)]
             names = (*image.parent.parts, *path.parent.parts, path.stem, row.split)
-            glyphs.append(GlyphFile(image, label, split_names.is_test(*names), row.group, row.line))
+            group = whole_number(row.group)
+            glyphs.append(GlyphFile(image, label, split_names.is_test(*names), group, row.line))
     if elsewhere:
         notes.append(
             f"{len(elsewhere):,} images are not where it says, and are found by their names: "

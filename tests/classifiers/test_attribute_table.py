@@ -58,3 +58,14 @@ def test_columns_are_matched_by_their_headings():
 def test_a_bad_table_names_its_line(text, words):
     with pytest.raises(InputError, match=words):
         parse_attribute_table(text)
+
+
+def test_a_point_between_thousands_is_not_taken_for_a_decimal_mark():
+    with pytest.raises(InputError, match=r"Line 1 has '1\.000'"):
+        parse_attribute_table("A;1.000;0,5\nB;2;1,5")
+
+
+def test_the_row_numbers_of_pandas_are_no_attribute_unless_they_were_learned():
+    text = ",label,x\n0,A,5\n1,B,7"
+    assert parse_attribute_table(text).rows.tolist() == [[5], [7]]
+    assert parse_attribute_table(text, attributes=2).rows.tolist() == [[0, 5], [1, 7]]

@@ -97,7 +97,10 @@ def test_class_numbers_do_not_replace_the_symbols_that_folders_name():
 
 @pytest.mark.parametrize(
     ("written", "label"),
-    [(each, "7") for each in ("7.0", "7,00", '=""7""', "'7", "b'7'", "['7']", "tensor(7)")]
+    [
+        (each, "7")
+        for each in ("7.0", "7,00", "7.00E+00", '=""7""', "'7", "b'7'", "['7']", "tensor(7)")
+    ]
     + [(each, "é") for each in (r"b'\xc3\xa9'", r"\u00e9", "&eacute;", "&#233;", "U+00E9")],
 )
 def test_a_rewritten_label_is_restored_and_that_is_said(written, label):
@@ -139,6 +142,19 @@ def test_invisible_marks_are_no_part_of_a_label_but_joiners_are():
 )
 def test_labels_that_look_damaged_are_named(labels, words):
     assert words in labelled(*labels).warnings[0]
+
+
+def test_a_word_among_symbols_and_an_unknown_split_are_named():
+    assert "'see note'" in labelled("1", "2", "3", "see note").warnings[0]
+    dataset = read_dataset(table_folder(lines("{},{},holdout,1.0", "file,label,split,page\n")))
+    assert "'holdout'" in dataset.warnings[0]
+    assert set(dataset.groups) == {"1"}
+
+
+@pytest.mark.parametrize("quote", ['"', '""""'])
+def test_a_quote_between_tabs_may_be_bare(quote):
+    table = f"file\tlabel\tpage\n0.png\t{quote}\t1\n1.png\ta\t1\n2.png\t{quote}\t1\n"
+    assert_holds_shapes(read_dataset(table_folder(table)), '"a"')
 
 
 def test_a_choice_between_two_columns_of_labels_is_stated():

@@ -5,6 +5,7 @@ import json
 import math
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import IO, Any
 
 import numpy as np
@@ -62,6 +63,16 @@ def unpack_arrays(
             "this glyphsieve reads. Upgrade glyphsieve."
         )
     return meta, arrays
+
+
+def format_of(data: bytes) -> str:
+    """The format that a file of `pack_arrays` states, without reading its arrays; or else ""."""
+    # Whatever is wrong with a file is for its reader to say.
+    with suppress(InputError), open_zip(data) as archive:
+        entry = archive.getinfo(_META + _SUFFIX)
+        with archive.open(entry) as member:
+            return str(_parse_meta(_read_array(member, entry), "").get("format", ""))
+    return ""
 
 
 def read_npz(data: bytes) -> dict[str, NDArray[Any]]:

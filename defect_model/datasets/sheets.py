@@ -25,15 +25,17 @@ def glyph_sheet(dataset: Dataset, rows: Sequence[tuple[str, NDArray[np.intp]]]) 
 
 def dataset_sheet(dataset: Dataset, symbols: Sequence[str] | None, count: int) -> Image.Image:
     """Up to `count` glyphs of each symbol, from all over the dataset. By default, the commonest."""
-    if not symbols:
-        commonest = Counter(dataset.labels.tolist()).most_common(DEFAULT_SYMBOLS)
-        symbols = sorted(symbol for symbol, _ in commonest)
     lines = []
-    for symbol in map(tidy_label, symbols):
+    for symbol in map(tidy_label, symbols or commonest_symbols(dataset, DEFAULT_SYMBOLS)):
         rows = np.flatnonzero(dataset.labels == symbol)
         shown = min(count, len(rows))
         lines.append((symbol, rows[np.arange(shown) * len(rows) // max(shown, 1)]))
     return glyph_sheet(dataset, lines)
+
+
+def commonest_symbols(dataset: Dataset, most: int) -> list[str]:
+    """In the order of their code points."""
+    return sorted(symbol for symbol, _ in Counter(dataset.labels.tolist()).most_common(most))
 
 
 def _fitted(grey: NDArray[np.uint8]) -> NDArray[np.uint8]:

@@ -43,5 +43,5 @@ def print_rows(rows: Mapping[str, str]) -> None:
     indent = max(map(len, rows)) + 2
     for heading, text in rows.items():
         if text:
-            first, rest = heading.ljust(indent), " " * indent
-            print(textwrap.fill(text, WIDTH, initial_indent=first, subsequent_indent=rest))
+            lines = textwrap.wrap(text, WIDTH - indent, break_on_hyphens=False)
+            print(heading.ljust(indent) + f"\n{' ' * indent}".join(lines))

@@ -25,18 +25,20 @@ DEFORMATIONS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds fraktur_books.npz")
-    dataset = load_dataset(parser.parse_args().data / "fraktur_books.npz")
-    job = JobRequest()
+    parser.add_argument("--rule", default="gated", help="the stopping rule")
+    arguments = parser.parse_args()
+    dataset = load_dataset(arguments.data / "fraktur_books.npz")
+    job = JobRequest(rule=arguments.rule)
     split = Split(dataset, job.holdout, job.seed)
-    print("| Deformation | Error | Upper bound | Worst page | Symbols in a shortlist |")
-    print("|---|---|---|---|---|")
+    print("| Deformation | Error | Worst page | Symbols in a shortlist |")
+    print("|---|---|---|---|")
     for name, deformation in DEFORMATIONS.items():
         tree = stages.build([GlyphSource(split, s, deformation) for s in split.building], job)
         report = audit(tree, dataset).report
         worst = max(page.error for page in report.groups)
         print(
             f"| {name}{'' if tree.certified else ' (uncertified)'} | {report.error:.2%} "
-            f"| {report.upper_bound:.2%} | {worst:.2%} | {report.mean_symbols:.1f} |",
+            f"| {worst:.2%} | {report.mean_symbols:.1f} |",
             flush=True,
         )
     pages = ", ".join(f"{page.group} ({page.samples:,})" for page in report.groups)

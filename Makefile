@@ -54,7 +54,9 @@ bench: ## Run the benchmarks, for about 45 minutes: make bench DATA=folder
 	$(BENCH).scaling
 	$(BENCH).lookup $(TREE)
 	$(BENCH).recognition $(TREE) "$(DATA)"
-	$(BENCH).real_glyphs "$(DATA)"
+	$(BENCH).real_glyphs "$(DATA)" --rule baird-mallows
+	$(BENCH).coverage $(OUT)/gated.npz "$(DATA)"
+	$(BENCH).calibration "$(DATA)"
 
 lock: | $(BIN)/pip ## Pin the dependencies again; LOCK_FLAGS=--upgrade takes new releases
 	$(BIN)/pip install --quiet uv==$(UV_VERSION)

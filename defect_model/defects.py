@@ -95,6 +95,10 @@ class Defects(Parameters):
         default=True,
         description="Simard's tangents: true for the preset's, false for none, or your own.",
     )
+    fitted_to: tuple[str, ...] = Field(
+        default=(),
+        description="The fonts that calibration fitted these for. A job that lacks one is warned.",
+    )
 
     @model_validator(mode="after")
     def _drawable(self) -> Self:

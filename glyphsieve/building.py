@@ -5,21 +5,24 @@ import time
 import uuid
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, datetime
 from typing import Any
 
+from defect_model.datasets import Dataset
 from glyphsieve.jobs import Job, JobClass, Progress
 from glyphsieve.local import LocalLibrary
 from glyphsieve.progress import is_watched, showing_progress
 from glyphsieve_io import InputError
 from glyphsieve_io.cores import core_count
 from glyphsieve_io.validation import validate
+from preclassifier.audits.auditing import Location, as_dataset
 from preclassifier.building import stages
 from preclassifier.building.failure_curve import failure_curve
 from preclassifier.building.inheriting import resolve
 from preclassifier.building.library import Library
 from preclassifier.building.request import JobRequest
+from preclassifier.calibration.comparing import Comparison, compare, divide, fitted_request
 from preclassifier.tree.certificate import blank_warnings
 from preclassifier.tree.tree import Tree
 
@@ -28,12 +31,21 @@ _REPORT_SECONDS = 0.2
 _LEAST_TO_JUDGE = 0.02
 
 
-def build(*, threads: int | None = None, progress: bool | None = None, **fields: Any) -> Tree:
+def build(
+    *,
+    calibrate: Dataset | Location | Iterable[Location] | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+    **fields: Any,
+) -> Tree:
     """Build a certified tree here and now, with no server. A service would give the same bytes.
 
     The fields are those of a job: `fonts`, `alphabet`, `target_error`, `confidence`, `rule`,
     `defects`, `seed` and the rest. `fonts` may also name presets, files, folders and installed
     fonts, `datasets` may be paths or datasets, and `base_tree` is a tree or its path.
+
+    `calibrate` is labelled glyphs, or their paths. The job is then also built with defects fitted
+    to half of them. That tree is returned if it does better on the rest; if not, a warning says so.
 
     `threads` defaults to one for each core. `progress` is shown by default on a terminal and in a
     notebook. Whatever is left out is told as a Python warning, and bad input raises `InputError`.
@@ -42,7 +54,12 @@ def build(*, threads: int | None = None, progress: bool | None = None, **fields:
         raise InputError(f"threads is a whole number from 1 up, not {threads!r}.")
     library = LocalLibrary()
     given = {name: _as_json(value) for name, value in fields.items() if value is not None}
-    job = LocalJob(validate(JobRequest, library.with_ids(given)), library)
+    request = validate(JobRequest, library.with_ids(given))
+    job = (
+        LocalJob(request, library)
+        if calibrate is None
+        else CalibratedJob(request, library, as_dataset(calibrate))
+    )
     for warning in (*library.warnings, *job.state.warnings):
         warnings.warn(warning, stacklevel=2)
     told = len(job.state.warnings)
@@ -131,3 +148,30 @@ class LocalJob:
             eta_seconds=(now - self._stage_began) * (1 / fraction - 1) if can_judge else None,
             failure_curve=failure_curve(self._counts),
         )
+
+
+class CalibratedJob(LocalJob):
+    """Builds a request as it is and with defects fitted to scans, and keeps the better tree."""
+
+    trees: tuple[Tree, Tree]  # without the fit, and with it
+    comparison: Comparison
+
+    def __init__(self, request: JobRequest, library: Library, scans: Dataset) -> None:
+        super().__init__(request, library)
+        self._fitted, self._held = divide(scans, self.state.symbols, request.seed)
+        fitted = fitted_request(self._request, self._classes.sources, self._fitted)
+        self._rival = LocalJob(fitted, library)
+
+    def run(self, threads: int | None, show: Callable[[Job], None]) -> Tree:
+        def show_open(state: Job) -> None:
+            if not state.finished:
+                show(state)
+
+        self.trees = super().run(threads, show_open), self._rival.run(threads, show_open)
+        self.comparison = compare(*self.trees, self._fitted, self._held)
+        if self.comparison.helped:
+            self.state = self._rival.state
+        else:
+            self.state.warnings.append(self.comparison.statement)
+        show(self.state)
+        return self.trees[self.comparison.helped]

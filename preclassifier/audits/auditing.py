@@ -78,10 +78,7 @@ def audit(
     except ValidationError as error:
         fault = error.errors()[0]
         raise InputError(f"{fault['loc'][0]}: {fault['msg']}, not {fault['input']}.") from None
-    if not isinstance(dataset, Dataset):
-        dataset = load_dataset(*([dataset] if isinstance(dataset, str | os.PathLike) else dataset))
-        for warning in dataset.warnings:
-            warnings.warn(warning, stacklevel=2)
+    dataset = as_dataset(dataset)
     target = target_error or max(each.terms.target_error for each in tree.populations)
     question = Question(target, confidence, by_group=bool((dataset.groups != "").any()))
     selection = select(tree, dataset)
@@ -121,6 +118,16 @@ def audit(
         caveats.append(polarity_caveat(report, int(dataset.inverted[rows].sum()), len(rows)))
     report.statement = statement_of(report, caveats)
     return DatasetAudit(report, missed_rows, dataset)
+
+
+def as_dataset(given: Dataset | Location | Iterable[Location]) -> Dataset:
+    """For a public function's argument. What a reader left out is told to that one's caller."""
+    if isinstance(given, Dataset):
+        return given
+    dataset = load_dataset(*([given] if isinstance(given, str | os.PathLike) else given))
+    for warning in dataset.warnings:
+        warnings.warn(warning, stacklevel=3)
+    return dataset
 
 
 def _decision(question: Question, selection: Selection) -> dict[str, Any]:

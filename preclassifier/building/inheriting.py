@@ -21,7 +21,21 @@ def resolve(request: JobRequest, library: Library) -> tuple[JobRequest, Classes[
         with blaming("base_tree"):
             request, differences = _with_base_terms(request, library.tree(request.base_tree))
     classes = job_classes(request, library)
-    return request, Classes(classes.sources, [*classes.warnings, *differences])
+    warnings = [*classes.warnings, *differences, *_fitted_elsewhere(request, classes, library)]
+    return request, Classes(classes.sources, warnings)
+
+
+def _fitted_elsewhere(request: JobRequest, classes: Classes[Source], library: Library) -> list[str]:
+    fonts = {font for font, _ in classes.names}
+    if request.base_tree is not None:
+        fonts |= {font for font, _ in library.tree(request.base_tree).contents.classes}
+    if not (lacking := [font for font in request.defects.fitted_to if font not in fonts]):
+        return []
+    return [
+        f"The defects were fitted to scans that look like {', '.join(lacking)}, which this job "
+        "lacks, so the tree may miss many of their glyphs. Add those fonts, or use `glyphsieve "
+        "build --calibrate DATA`, which fits the job's own fonts and checks the result."
+    ]
 
 
 def _with_base_terms(request: JobRequest, base: Tree) -> tuple[JobRequest, list[str]]:

@@ -34,6 +34,8 @@ _UNIFORM_REACH = math.sqrt(3)
 _UNLIKE = 0.9
 _LIMITS = {parameter.name: (parameter.low, parameter.high) for parameter in PARAMETERS}
 _NOTES = (
+    "These defects are not checked, and a tree built on them can miss more than one without. "
+    "`glyphsieve build --calibrate DATA` tests them on held-out pages, and keeps the better tree.",
     "Blur and threshold trade off, as do sensitivity and jitter, and type that is bolder than the "
     "font reads as a lower threshold: use these defects together, with fonts like those named.",
     "Parameters that are not stated, the tangents among them, follow the print preset.",
@@ -83,9 +85,10 @@ def calibrate(
             "No font is much like some of these glyphs, so the estimates are rough. Name a closer "
             "font, or build the tree from the dataset itself.",
         )
+    fonts = list(dict.fromkeys(match.face.id for match in matches.values()))
     return Calibration(
-        defects=_covering(list(fits.values()), resolution),
-        fonts=list(dict.fromkeys(match.face.id for match in matches.values())),
+        defects=_covering(list(fits.values()), resolution) | {"fitted_to": fonts},
+        fonts=fonts,
         symbols=[symbol for symbol in symbols if any(symbol in own for own in groups.values())],
         glyphs=sum(len(own) for images in groups.values() for own in images.values()),
         groups=[

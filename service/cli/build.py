@@ -8,12 +8,14 @@ import typer
 from typer import Option
 
 from service.cli import options
+from service.cli.datasets import read_data
 from service.cli.exits import ExitCode, fail
 from service.cli.output import print_certificate, print_json, warn
 
 if TYPE_CHECKING:
     from glyphsieve.jobs import Job
     from glyphsieve.local import Intake
+    from preclassifier.calibration.comparing import Comparison
     from preclassifier.tree.summary import TreeSummary
 
 # Gives the request's fields, once it is known who takes the user's files.
@@ -43,6 +45,14 @@ def build(
         Option(
             metavar="SHARE",
             help="Keep this share of the real glyphs out, to measure the tree. Default: 0.25.",
+        ),
+    ] = None,
+    calibrate: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="DATA",
+            help="Fit the defects to these labelled glyphs, and keep the fit only if it helps on "
+            "held-out pages. Repeat it for more.",
         ),
     ] = None,
     target_error: Annotated[
@@ -80,6 +90,7 @@ def build(
     Examples:
       glyphsieve build --font MyFont.otf --alphabet-preset ascii --out tree.npz
       glyphsieve build --dataset scans/ --out tree.npz
+      glyphsieve build --calibrate scans/ --alphabet-preset ascii --out tree.npz
       glyphsieve build job.json --out tree.npz --url http://127.0.0.1:8000
     """
     from glyphsieve_io import InputError
@@ -92,6 +103,8 @@ def build(
     settings = load_settings(url=url, workers=workers)
     if settings.url is None and settings.workers == 0:
         raise InputError("With no workers the job would never run. Give --workers 1 or more.")
+    if settings.url and calibrate:
+        raise InputError("--calibrate builds here. Leave out --url, and unset GLYPHSIEVE_URL.")
     from_file = inputs.read_json_file(job_file) if job_file else {}
     given = inputs.given(
         fonts=fonts or None,
@@ -116,36 +129,44 @@ def build(
         if not as_json:
             inputs.show_symbols(job.symbols)
 
+    comparison = None
     if settings.url:
         job, tree, data = _in_service(fields, announce, settings.url)
     else:
-        job, tree, data = _here(fields, announce, settings.workers)
+        (job, tree, data), comparison = _here(fields, announce, settings.workers, calibrate)
     replace_file(out, data)
     if as_json:
         job_json, tree_json = job.model_dump(mode="json"), tree.model_dump(mode="json")
-        print_json({"file": str(out), "job": job_json, "tree": tree_json})
+        judged = {"calibration": comparison.model_dump()} if comparison else {}
+        print_json({"file": str(out), "job": job_json, "tree": tree_json} | judged)
     else:
         print_certificate(tree)
+        if comparison and comparison.helped:  # If not, it was a warning.
+            print(comparison.statement)
         print(f"Saved {out}")
     if not tree.certified:
         raise typer.Exit(ExitCode.FELL_SHORT)
 
 
-def _here(fields: Fields, announce: Announce, threads: int | None) -> Built:
-    from glyphsieve.building import LocalJob
+def _here(
+    fields: Fields, announce: Announce, threads: int | None, scans: list[Path] | None
+) -> tuple[Built, "Comparison | None"]:
+    from glyphsieve.building import CalibratedJob, LocalJob
     from glyphsieve.local import LocalLibrary
     from glyphsieve.progress import showing_progress
     from glyphsieve_io.validation import validate
     from preclassifier.building.request import JobRequest
 
     library = LocalLibrary()
-    job = LocalJob(validate(JobRequest, fields(library)), library)
+    request = validate(JobRequest, fields(library))
+    job = CalibratedJob(request, library, read_data(scans)) if scans else LocalJob(request, library)
     announce(job.state)
     warn(told := list(job.state.warnings))
     with showing_progress() as show:
         tree = job.run(threads, show)
     warn(job.state.warnings[len(told) :])
-    return job.state, tree.summary(), tree.to_bytes()
+    comparison = job.comparison if isinstance(job, CalibratedJob) else None
+    return (job.state, tree.summary(), tree.to_bytes()), comparison
 
 
 def _in_service(fields: Fields, announce: Announce, url: str) -> Built:

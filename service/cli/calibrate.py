@@ -20,7 +20,9 @@ def calibrate(
     encoding: datasets.Encoding = None,
     as_json: options.Json = False,
 ) -> None:
-    """Estimate a scanner's defects from real glyphs, and print them for `build --defects`.
+    """Estimate a scanner's defects from real glyphs, and print them for `--defects`.
+
+    Nothing is checked. For a tree, `build --calibrate DATA` also tests whether they help.
 
     \b
     Example:

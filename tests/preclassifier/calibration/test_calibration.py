@@ -54,7 +54,7 @@ def test_each_page_finds_its_font_and_the_result_covers_them_all():
     large = scanned(LETTERS, 30, "termes-italic", pages=2, size=12.0)
     dataset = Dataset.joined([small.take(slice(None, None, 2)), large.take(slice(None, None, 2))])
     result = calibrate(dataset, faces("heros-bold", "termes-italic", "heros-regular"))
-    assert result.fonts == ["heros-regular", "termes-italic"]
+    assert result.fonts == result.defects["fitted_to"] == ["heros-regular", "termes-italic"]
     low, high = stated(result, "size")
     assert 7 < low < 8 < 12 < high < 13.5
     assert "No font" not in result.notes[0]

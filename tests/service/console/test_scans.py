@@ -39,8 +39,10 @@ def test_from_an_upload_to_the_misses_and_a_calibrated_job(visit, api, tree_id):
     expect(page.get_by_alt_text("Real glyphs")).to_be_visible()
     expect(page.get_by_alt_text("Calibrated synthetic glyphs")).to_be_visible()
     fit = answer.value.json()
-    press(page, "New job with these fonts and defects")
-    assert [drafted(page)[name] for name in ("fonts", "defects")] == [fit["fonts"], fit["defects"]]
+    expect(card(page, "Calibration")).to_contain_text("These defects are not checked")
+    press(page, "New job with these defects")
+    assert drafted(page)["fonts"] == {"preset": "classic20"}
+    assert drafted(page)["defects"] == fit["defects"]
     expect(card(page, "Estimate")).to_contain_text("Classes")
 
 

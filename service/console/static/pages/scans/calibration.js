@@ -6,7 +6,7 @@ import { startFrom } from "../../lib/draft.js";
 import { jsonLines } from "../../lib/json.js";
 import { action, copyable } from "../../widgets/actions.js";
 import { samplesThatFit, sheet } from "../../widgets/files.js";
-import { empty, showIn } from "../../widgets/notices.js";
+import { empty, showIn, warnings } from "../../widgets/notices.js";
 
 const ROWS = 8;
 
@@ -47,7 +47,7 @@ export function calibrationCard(dataset, fonts, signal) {
       const fit = await post(`v1/datasets/${dataset.id}/calibration`, body, signal);
       const symbols = fit.symbols.slice(0, ROWS);
       await Promise.all([showReal(symbols), showSynthetic(symbols, fit)]);
-      return fitView(fit);
+      return fitView(fit, body.fonts);
     });
 
   // A sheet's width is known only once the card is on the page.
@@ -71,16 +71,17 @@ export function calibrationCard(dataset, fonts, signal) {
   );
 }
 
-function fitView({ fonts, defects, notes }) {
-  const use = () => startFrom({ fonts, alphabet: { preset: "ascii" }, defects });
+function fitView({ fonts, defects, notes }, compared = { preset: "classic20" }) {
+  // Only a few pages are fitted, so the job keeps every font that they were compared with.
+  const use = () => startFrom({ fonts: compared, alphabet: { preset: "ascii" }, defects });
   return [
     h("p", { role: "status" }, `These glyphs are most like ${fonts.join(", ")}.`),
-    notes.map((note) => h("p.hint", note)),
+    warnings(notes),
     h(
       "details",
       h("summary", "The fitted defects"),
       copyable("the defects", jsonLines(defects)).element,
     ),
-    h("div", button("New job with these fonts and defects", use, { class: "primary" })),
+    h("div", button("New job with these defects", use, { class: "primary" })),
   ];
 }

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from defect_model.filters import Raster, blur, convolve, gaussian, halve, pad
+from defect_model.filters import ACROSS, Raster, blur, convolve, gaussian, halve, pad
 from defect_model.fonts import Artwork
 from glyphsieve_io.kernels import kernel
 
@@ -27,6 +27,7 @@ TANGENT_RADIUS = 2
 PIXEL_VARIANCE = 1 / 12
 # A sampled Gaussian narrower than this has too little variance; three taps get it exactly.
 NARROW_VARIANCE = 0.5
+_DIFFERENCE = np.array([-0.5, 0, 0.5], np.float32)
 
 # Lengths are in artwork pixels; `left` and `top` are measured from the artwork's centre.
 RUNG = np.dtype(
@@ -82,7 +83,8 @@ def build_atlas(
         height, width = art.coverage.shape
         centre = (art.left + width / 2, art.top + height / 2)
         plates[index] = (width, height, *centre, art.pixels_per_em)
-        for rung in _climb(art.coverage.copy(order="C"), sigmas, halving, rungs[index]):
+        coverage = np.multiply(art.coverage, np.float32(1 / 255), order="C")
+        for rung in _climb(coverage, sigmas, halving, rungs[index]):
             texels += rung.data
     sizes = rungs["width"] * rungs["height"]
     rungs["start"] = np.cumsum(sizes).reshape(sizes.shape) - sizes
@@ -104,13 +106,15 @@ def _ladder(least: float, most: float) -> NDArray[np.float64]:
 @kernel
 def _outline(ink: Raster) -> Raster:
     """Simard's thickness tangent Fx² + Fy², scaled so that it sums to 1 across an edge."""
-    smooth = blur(ink, gaussian(TANGENT_SIGMA**2, TANGENT_RADIUS)).ravel()
-    difference = np.array([-0.5, 0, 0.5], np.float32)
-    fx, fy = convolve(smooth, difference, 1), convolve(smooth, difference, ink.shape[1])
+    outline = blur(ink, gaussian(TANGENT_SIGMA**2, TANGENT_RADIUS))
+    flat, difference = outline.ravel(), _DIFFERENCE.copy()
+    fx, fy = convolve(flat, difference, ACROSS), convolve(flat, difference, ink.shape[1])
     # Across an edge blurred by sigma, Fx² sums to 1 / (2 sqrt(pi) sigma). Central differences
     # add a variance of 1/3.
     scale = 2 * math.sqrt(math.pi * (TANGENT_SIGMA**2 + 1 / 3 + PIXEL_VARIANCE))
-    return (np.float32(scale) * (fx * fx + fy * fy)).reshape(ink.shape)
+    for i in range(len(flat)):
+        flat[i] = np.float32(scale) * (fx[i] * fx[i] + fy[i] * fy[i])
+    return outline
 
 
 @kernel
@@ -129,14 +133,14 @@ def _quantise(ink: Raster, outline: Raster, outline_unit: float) -> NDArray[np.u
 
 @kernel
 def _climb(
-    coverage: NDArray[np.uint8],
+    coverage: Raster,
     sigmas: NDArray[np.float64],
     halving: float,
     rungs: NDArray[np.void],
 ) -> list[NDArray[np.uint16]]:
     """Make each rung by blurring the one before it a little more. Fills in `rungs`."""
     first_margin = 2 * TANGENT_RADIUS
-    ink = pad(coverage * np.float32(1 / 255), first_margin)
+    ink = pad(coverage, first_margin)
     outline = _outline(ink)
     margin, texel, variance = float(first_margin), 1.0, PIXEL_VARIANCE
     texels = []

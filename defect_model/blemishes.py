@@ -106,8 +106,10 @@ def _paint(
 
 @kernel
 def _crack(image: Image, em: float, state: State) -> None:
-    flat = image.ravel()
-    skip = int(_uniform(state, 0.0, float(flat.sum())))
+    flat, ink = image.ravel(), 0
+    for position in range(len(flat)):
+        ink += flat[position]
+    skip = int(_uniform(state, 0.0, float(ink)))
     for position in range(len(flat)):
         skip -= flat[position]
         if skip < 0:

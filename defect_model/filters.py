@@ -1,5 +1,7 @@
 """Gaussian blur and its kin, on rasters of blackness that have paper all round."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,17 +9,24 @@ from glyphsieve_io.kernels import kernel
 
 # A filter finishes this many texels at a time, so that its sums stay in the first-level cache.
 BLOCK = 1024
+# The stride along a row. For a plain 1, Numba would compile `convolve` a second time.
+ACROSS = np.int64(1)
 
 Raster = NDArray[np.float32]
 
 
 @kernel
 def gaussian(variance: float, radius: int) -> Raster:
+    taps = np.empty(2 * radius + 1, np.float32)
     if radius == 1:
-        return np.array([variance / 2, 1 - variance, variance / 2], np.float32)
-    taps = np.exp(-0.5 * np.arange(-radius, radius + 1) ** 2 / variance)
-    normalised: Raster = (taps / taps.sum()).astype(np.float32)
-    return normalised
+        taps[0], taps[1], taps[2] = variance / 2, 1 - variance, variance / 2
+        return taps
+    total = 0.0
+    for offset in range(-radius, radius + 1):
+        total += math.exp(-0.5 * offset * offset / variance)
+    for offset in range(-radius, radius + 1):
+        taps[radius + offset] = math.exp(-0.5 * offset * offset / variance) / total
+    return taps
 
 
 @kernel(inline=True)
@@ -59,7 +68,7 @@ def convolve(source: Raster, taps: Raster, stride: int) -> Raster:
 @kernel
 def blur(raster: Raster, taps: Raster) -> Raster:
     """Blur a raster that has a margin of paper at least as wide as the filter's radius."""
-    across = convolve(raster.ravel(), taps, 1)
+    across = convolve(raster.ravel(), taps, ACROSS)
     return convolve(across, taps, raster.shape[1]).reshape(raster.shape)
 
 

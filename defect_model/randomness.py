@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,12 +69,12 @@ def uniforms_at(
     return rows
 
 
-def _normal_table() -> NDArray[np.float32]:
-    """Evenly spaced quantiles of the standard normal distribution, in a fixed random order."""
+@cache
+def normal_table() -> NDArray[np.float32]:
+    """Evenly spaced quantiles of the standard normal distribution, in a fixed random order.
+
+    Per-pixel noise is read from stretches of this table, which is far cheaper than drawing it.
+    """
     order = np.argsort(uniforms(stream_key("normal table"), 0, NORMAL_TABLE_SIZE, 1)[:, 0])
     table: NDArray[np.float32] = ndtri((order + 0.5) / NORMAL_TABLE_SIZE).astype(np.float32)
     return table
-
-
-# Per-pixel noise is read from stretches of this table, which is far cheaper than drawing it.
-NORMAL_TABLE = _normal_table()

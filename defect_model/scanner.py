@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from defect_model.atlas import Atlas
 from defect_model.placement import Record, place
-from defect_model.randomness import NORMAL_TABLE
+from defect_model.randomness import normal_table
 from glyphsieve_io.bitmaps import Bitmaps, offsets_of
 from glyphsieve_io.kernels import kernel
 from glyphsieve_io.kernels.lanes import (
@@ -56,7 +56,7 @@ def scan(
     offsets = offsets_of(heights * widths)
     pixels = np.empty(offsets[-1] + LANES, np.uint8)
     places = np.empty(SPAN, np.uint32)
-    _scan_all(*atlas, drawn, random, frames, NORMAL_TABLE, offsets, pixels, places)
+    _scan_all(*atlas, drawn, random, frames, normal_table(), offsets, pixels, places)
     return Bitmaps(pixels[:-LANES], offsets, heights, widths), frames
 
 

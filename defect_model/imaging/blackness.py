@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from defect_model.atlas import BLENDING_VARIANCE, PIXEL_VARIANCE, Atlas
 from defect_model.parameters import POINTS_PER_INCH
 from defect_model.placement import place
-from defect_model.randomness import NORMAL_TABLE
+from defect_model.randomness import normal_table
 from defect_model.scanner import LANES, SPAN, Pair, Sight, nearest_rung, normals, sight_of, spots
 from glyphsieve_io.bitmaps import Bitmaps, offsets_of
 from glyphsieve_io.kernels import kernel
@@ -34,7 +34,7 @@ def expose(
     offsets = offsets_of(heights * widths)
     pixels = np.empty(offsets[-1] + LANES, np.uint8)
     aims = np.empty(SPAN, np.uint32), np.empty(SPAN, np.float32), np.empty(SPAN, np.float32)
-    _expose_all(*atlas, drawn, random, frames, NORMAL_TABLE, offsets, pixels, aims)
+    _expose_all(*atlas, drawn, random, frames, normal_table(), offsets, pixels, aims)
     return Bitmaps(pixels[:-LANES], offsets, heights, widths), frames
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from defect_model.placement import Record
-from defect_model.randomness import NORMAL_TABLE
+from defect_model.randomness import normal_table
 from defect_model.scanner import SPAN, Floats, Pair, normals
 from glyphsieve_io.bitmaps import Bitmaps
 from glyphsieve_io.kernels import kernel
@@ -28,7 +28,7 @@ def develop(
 ) -> None:
     """Turn blackness into grey levels in place. Without `grey`, they are 0 for ink and 255."""
     arrays = images.pixels, images.offsets, images.widths
-    _develop_all(*arrays, drawn, toned, random, NORMAL_TABLE, grey)
+    _develop_all(*arrays, drawn, toned, random, normal_table(), grey)
 
 
 @kernel

@@ -1,9 +1,11 @@
-"""The one place that imports Numba. It uses Numba's private cache hooks, hence the tight pin."""
+"""Hands kernels to Numba. It uses Numba's private cache hooks, hence the tight pin."""
 
 import hashlib
 import logging
 import pickle
 import sys
+from collections.abc import Callable
+from contextlib import ExitStack
 from functools import cache
 from typing import Any
 
@@ -13,6 +15,7 @@ import numpy as np
 from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.core.runtime.nrt import rtsys
 
@@ -37,6 +40,7 @@ def entry_point(kernel: Kernel) -> Any:
     options = {"no_cfunc_wrapper": True, **kernel.targetoptions}
     dispatcher = numba.njit(**options)(kernel.py_func)
     dispatcher._cache = _DiskCache(kernel)
+    dispatcher.compile = dispatcher._cache.ending_turns(dispatcher.compile)
     return dispatcher
 
 
@@ -61,17 +65,28 @@ class _DiskCache(NullCache):
     def __init__(self, kernel: Kernel) -> None:
         self._kernel = kernel
         self._stem = f"{kernel.py_func.__module__}.{kernel.py_func.__name__}"
+        self._turn = ExitStack()
+
+    def ending_turns(self, compile_: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        """A dispatcher's `compile`, which gives up its turn whether it succeeds or not."""
+
+        def compile_in_turn(sig: Any) -> Any:
+            with global_compiler_lock, self._turn:
+                return compile_(sig)
+
+        return compile_in_turn
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # Numba's own cache first loads the whole compiler, SciPy's BLAS with it. Finished
         # machine code needs only the runtime.
         rtsys.initialize(target_context)
-        for data in folders.read(self._name(sig, target_context.codegen())):
-            digest, content = data[:32], data[32:]
-            if hashlib.sha256(content).digest() == digest:
-                return CompileResult._rebuild(target_context, *pickle.loads(content))
-        _say_once(_COMPILING)
-        return None
+        name = self._name(sig, target_context.codegen())
+        if (content := _intact(name)) is None:
+            _say_once(_COMPILING)
+            # Workers start together. One compiles, and the others then find its file.
+            self._turn.enter_context(folders.turn(self._stem))
+            content = _intact(name)
+        return content and CompileResult._rebuild(target_context, *pickle.loads(content))
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         if cres.library.has_dynamic_globals:
@@ -96,6 +111,14 @@ class _DiskCache(NullCache):
             _LAYOUT,
         )
         return f"{self._stem}-{hashlib.sha256(repr(key).encode()).hexdigest()[:_KEY_DIGITS]}.kernel"
+
+
+def _intact(name: str) -> bytes | None:
+    for data in folders.read(name):
+        digest, content = data[:32], data[32:]
+        if hashlib.sha256(content).digest() == digest:
+            return content
+    return None
 
 
 @cache

@@ -2,14 +2,18 @@
 
 import os
 import stat
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 # Two installations can share a folder, so another version of a kernel is removed only when old.
 _STALE_SECONDS = 30 * 24 * 3600
+# Longer than any kernel takes to compile. A process that holds a turn so long has been paused.
+_PATIENCE_SECONDS = 60
+_POLL_SECONDS = 0.05
 
 
 def read(name: str) -> Iterator[bytes]:
@@ -35,6 +39,31 @@ def write(name: str, data: bytes, versions: str) -> bool:
                     old.unlink()
             return True
     return False
+
+
+@contextmanager
+def turn(name: str) -> Iterator[None]:
+    """Wait while another process has the turn of this name. It ends with that process at latest."""
+    with ExitStack() as held:
+        for folder in _folders():
+            with suppress(OSError):
+                folder.mkdir(parents=True, exist_ok=True)
+                _lock(held.enter_context((folder / f"{name}.lock").open("ab")).fileno())
+                break
+        yield
+
+
+def _lock(descriptor: int) -> None:
+    if sys.platform != "win32":
+        import fcntl
+
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while time.monotonic() < deadline:
+            with suppress(BlockingIOError, PermissionError):
+                # Unlike flock's, this lock does not pass to a forked child.
+                fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                return
+            time.sleep(_POLL_SECONDS)
 
 
 def _folders() -> Iterator[Path]:

@@ -1,7 +1,7 @@
 """Fitting the projections: Fisher's discriminants of the growth samples."""
 
 import numpy as np
-import scipy.linalg
+import scipy  # which loads linalg when it is first used
 from numpy.typing import NDArray
 
 from preclassifier.structure.projections import SHIFT, Projections

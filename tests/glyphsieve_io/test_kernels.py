@@ -3,8 +3,10 @@
 import importlib
 import logging
 import os
+import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -59,6 +61,44 @@ def test_compiling_is_announced_once_and_again_when_a_constant_elsewhere_changes
     assert start(2) == (21, "")
     answer, said = start(3)
     assert (answer, "Compiling" in said) == (31, True)
+
+
+HOLDER = """
+import sys
+from glyphsieve_io.kernels import folders
+with folders.turn("caller.answer"):
+    print(flush=True)
+    sys.stdin.read()
+"""
+
+
+def test_a_kernel_that_another_process_compiles_is_awaited_and_not_compiled_again(
+    start, tmp_path, monkeypatch
+):
+    start(2)
+    (file,) = (tmp_path / "cache").rglob("*.kernel")
+    kept = file.rename(tmp_path / "kept")
+    monkeypatch.setattr(compiling._DiskCache, "save_overload", None)
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with (
+        ThreadPoolExecutor(1) as pool,
+        subprocess.Popen([sys.executable, "-c", HOLDER], **pipes) as holder,
+    ):
+        holder.stdout.readline()
+        waiting = pool.submit(start, 2)
+        with pytest.raises(TimeoutError):
+            waiting.result(0.3)
+        kept.rename(file)
+        holder.kill()
+        assert waiting.result(30)[0] == 21
+
+
+def test_a_paused_process_does_not_hold_a_kernel_up_for_ever(start, monkeypatch):
+    monkeypatch.setattr(folders, "_PATIENCE_SECONDS", 0.1)
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", HOLDER], **pipes) as holder:
+        holder.stdout.readline()
+        assert start(2)[0] == 21
 
 
 def test_a_damaged_file_is_compiled_again(start, tmp_path):

@@ -4,8 +4,6 @@ import itertools
 import math
 from functools import cache
 
-from scipy.optimize import brentq
-
 from preclassifier.population.rules.runs import RunLengths, RunRule
 
 # Below this, rounding swamps 1 - sin(y) / y, and its first term y² / 6 is safe and as good.
@@ -21,6 +19,8 @@ def constant(alpha: float) -> float:
     That chance is the product of 1 - x² / j² with x = exp(-c / 2), which is Euler's product
     for sin(pi x) / (pi x).
     """
+    from scipy.optimize import brentq  # A third of the start-up of any process that loads it.
+
     x = math.sqrt(6 * alpha) / math.pi
     if alpha > _TINY_ALPHA:
         x = brentq(lambda x: 1 - math.sin(math.pi * x) / (math.pi * x) - alpha, x / 2, 1)

@@ -5,16 +5,18 @@ Run `python docs/draw_defects.py` after any change to a parameter or a preset.
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
+import glyphsieve
 from defect_model import Defects, Draw, FontSource
 from defect_model.distributions import Distribution, Normal, Uniform
 from defect_model.fonts import bundled_face
+from defect_model.imaging.tones import TONE_PRESETS, TONES
 from defect_model.parameters import BAIRD, PARAMETERS, PRINTING, TANGENTS, Parameter
 from defect_model.presets import PRESETS
 
@@ -58,6 +60,17 @@ CAPTION_HEIGHT, GUTTER = 22, 40
 PHRASE = "Hamburg&Façade@1994"
 SAMPLE_FONTS = ("termes-regular", "heros-regular", "pagella-italic", "cursor-regular", "bonum-bold")
 LINE_WIDTH, LINE_HEIGHT, LINE_BASE, LABEL_WIDTH = 760, 60, 44, 120
+LOOKS = {
+    "the default": {},
+    'tones="scan"': {"tones": "scan"},
+    'tones="photo"': {"tones": "photo"},
+    'and defects="worn"': {"tones": "photo", "defects": "worn"},
+    'framing="line"': {"framing": "line"},
+    "grey=False": {"grey": False},
+}
+SIDE, IN_A_ROW, LOOK_WIDTH = 32, 12, 150
+
+Presets = Mapping[str, Mapping[str, Distribution]]
 
 
 def drawn(font: str, symbol: str, defects: Defects, index: int = 0) -> Draw:
@@ -122,6 +135,25 @@ def lines(rows: Sequence[tuple[str, str, Defects]]) -> Image.Image:
     return picture
 
 
+def batches() -> Image.Image:
+    """The same samples in each look, and then a clean line that `degrade` has scanned."""
+    rows = {}
+    for label, look in LOOKS.items():
+        images, _ = glyphsieve.Samples(SAMPLE_FONTS, "aegkorRS258&", **look).batch(0, IN_A_ROW)
+        rows[label] = np.hstack(images).repeat(ZOOM, axis=0).repeat(ZOOM, axis=1)
+    width, height = ZOOM * SIDE * IN_A_ROW, ZOOM * SIDE
+    line = Image.new("L", (width, height), PAPER)
+    font = ImageFont.truetype(io.BytesIO(bundled_face(SAMPLE_FONTS[0]).data), 44)
+    words = "Sphinx of black quartz, judge my vow"
+    ImageDraw.Draw(line).text((width / 2, height / 2), words, INK, font, "mm")
+    rows["degrade"] = glyphsieve.degrade(line, "worn", tones="scan", seed=1)
+    picture = Image.new("L", (LOOK_WIDTH + width, height * len(rows)), PAPER)
+    for number, (label, row) in enumerate(rows.items()):
+        picture.paste(Image.fromarray(row), (LOOK_WIDTH, number * height))
+        ImageDraw.Draw(picture).text((8, (number + 0.5) * height), label, TEXT, FONT, "lm")
+    return picture
+
+
 def save(picture: Image.Image, name: str) -> None:
     indexed = Image.fromarray(np.rint(np.asarray(picture) / GREYS.step).astype(np.uint8))
     indexed.putpalette([grey for grey in GREYS for _ in "RGB"])
@@ -137,24 +169,24 @@ def in_words(distribution: Distribution) -> str:
 
 
 def table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    text = [f"| {' | '.join(cells)} |\n" for cells in (head, *rows)]
+    text = [f"| {' | '.join(cells)} |\n".replace("  ", " ") for cells in (head, *rows)]
     return "".join([text[0], "|---" * len(head) + "|\n", *text[1:]])
 
 
+def parameter_table(parameters: Sequence[Parameter], presets: Presets) -> str:
+    """A later preset's cell is empty where it has the value of the first."""
+    rows = []
+    for p in parameters:
+        first, *others = (in_words(preset[p.name]) for preset in presets.values())
+        meaning = f"{p.description.removesuffix('.')} ({p.unit}, {p.low:g} to {p.high:g})"
+        rows.append([f"`{p.name}`", meaning, first, *("" if v == first else v for v in others)])
+    return table(["Name", "Meaning (unit, limits)", *(f"`{name}`" for name in presets)], rows)
+
+
 def tables() -> dict[str, str]:
-    found = {
-        group: table(
-            ["Name", "Unit", "Limits", "Meaning"],
-            [[f"`{p.name}`", p.unit, f"{p.low:g} to {p.high:g}", p.description] for p in members],
-        )
-        for group, members in GROUPS.items()
-    }
-    presets = [Defects(preset=name).distributions() for name in PRESETS]
-    found["presets"] = table(
-        ["Name", *(f"`{name}`" for name in PRESETS)],
-        [[f"`{p.name}`", *(in_words(preset[p.name]) for preset in presets)] for p in PARAMETERS],
-    )
-    return found
+    defects = {name: Defects(preset=name).distributions() for name in PRESETS}
+    found = {group: parameter_table(members, defects) for group, members in GROUPS.items()}
+    return found | {"tones": parameter_table(TONES, TONE_PRESETS)}
 
 
 def main() -> None:
@@ -162,6 +194,7 @@ def main() -> None:
     save(lines([(name, SAMPLE_FONTS[0], Defects(preset=name)) for name in PRESETS]), "presets")
     for group, parameters in GROUPS.items():
         save(gallery(parameters), group)
+    batches().save(DOCS / "images" / "batches.png", optimize=True)
     page, made = DOCS / "defects.md", tables()
     marked = re.compile(r"(<!-- draw_defects\.py: (\w+) -->\n)(?:\|.*\n)*")
     text = marked.sub(lambda found: found[1] + made[found[2]], page.read_text("utf-8"))

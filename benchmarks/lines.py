@@ -4,7 +4,6 @@ python -m benchmarks.lines TREE.npz DATA [--only read|tree|align]
 """
 
 import argparse
-import copy
 import os
 import re
 import resource
@@ -26,7 +25,6 @@ from glyphsieve_lines.aligning import align
 from glyphsieve_lines.reading import read_with
 from glyphsieve_lines.typecase import Typecase
 from preclassifier import Tree
-from preclassifier.structure.structure import Located
 
 # The reader's constants were chosen on the other books, and the aligner's on the other commentary.
 REPORTED_BOOKS = "bd"
@@ -101,19 +99,10 @@ def beside_tesseract(tree_file: Path, pages: list[Path]) -> None:
 
 
 def without_leaves(tree: Tree) -> Typecase:
-    """The same reader and the same gate, but every glyph is measured against every class."""
-    case, gate = Typecase(tree), copy.copy(tree.gate)
-    gate.members = np.argsort(gate.classes, kind="stable").astype(np.int32)
-    gate.offsets, anchors = np.array([0, len(gate.members)]), len(gate.anchors.points)
-    gate.anchors = gate.anchors._replace(
-        offsets=np.array([0, anchors]), members=np.arange(anchors, dtype=np.int32)
-    )
-
-    def at_root(glyphs: Located) -> Located:
-        return Located(glyphs.points, np.minimum(glyphs.leaves, 0))
-
-    case.sift = lambda glyphs, widen: gate.sift(at_root(glyphs), widen)
-    case.nearness = lambda glyphs: gate.anchors.nearest(*at_root(glyphs))
+    """The same reader, but every glyph is measured against every class."""
+    case = Typecase(tree)
+    case.leaves = case.leaves.everywhere(np.arange(len(case.twins)))
+    case.plain_leaves = case.leaves.only(case.is_plain)
     return case
 
 

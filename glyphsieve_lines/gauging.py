@@ -28,15 +28,15 @@ class Gauge(NamedTuple):
     x_heights: Floats
 
 
-def gauge(sheet: Sheet, lines: Lines, case: Typecase, classes: Indexes, known: Mask) -> Gauge:
-    """`classes` has each blob's nearest class, which counts only where it is `known`."""
+def gauge(sheet: Sheet, lines: Lines, case: Typecase, nearest: Indexes, known: Mask) -> Gauge:
+    """`nearest` has each blob's nearest sort, which counts only where it is `known`."""
     boxes, numbers = lines.blobs.boxes, lines.numbers
-    sizes, tall = case.classes.sizes[classes], heights(boxes)
+    sizes, tall = case.sorts.sizes[nearest], heights(boxes)
     expected = sizes[:, HIGH] - sizes[:, LOW]
-    is_letter = case.is_letter[case.classes.symbols[classes]]
+    is_letter = case.is_letter[case.sorts.symbols[nearest]]
     is_plain = np.array([name not in _NO_WITNESS for name in case.names])
     is_letter &= known & (expected > 0.8) & (tall > 0.4 * sheet.size)
-    tells = is_letter & is_plain[case.classes.symbols[classes]]
+    tells = is_letter & is_plain[case.sorts.symbols[nearest]]
     weights = np.where(expected < _SMALL_LETTER, _SMALL_LETTER_WEIGHT, 1.0) * tells
     weights += 0.1 * is_letter
     votes = tall / np.where(is_letter, expected, 1)

@@ -29,6 +29,7 @@ from preclassifier.structure.structure import Located
 
 # In x-heights: the widest glyph (a W or a dash), and the widest gap inside one (a double quote).
 _WIDEST, _WIDEST_GAP = 2.7, 0.45
+_LIGHT, _WIDEST_BREAK = 0.4, 0.3  # Fragments with more ink are one glyph only over this gap.
 MOST_FRAGMENTS = 8
 _NARROWEST_PAIR = 0.8  # No two letters that touch are narrower.
 # Of the tree's familiar distance: a blob nearer to a class than this is not cut when reading.
@@ -54,6 +55,7 @@ class Lattice(NamedTuple):
     sizes: Floats  # the HIGH, LOW and WIDTH of each span
     weights: Floats  # the sum of its masses
     located: Located
+    distances: Indexes  # squared, to the nearest plain sort
 
     def setting(self, spans: Indexes) -> tuple[Boxes, Indexes, Floats]:
         """The box, the line and the x-height of each of these spans."""
@@ -64,8 +66,8 @@ def build_lattice(sheet: Sheet, lines: Lines, case: Typecase, cut_all: bool = Fa
     """`lines` must hold a blob. Only doubtful blobs are cut, unless `cut_all`."""
     blobs, each = lines.blobs, np.arange(len(lines.numbers))
     whole = _locate(blobs, each, each + 1, blobs.boxes, case)
-    classes, distances = _nearest(whole, case)
-    baselines, x_heights = gauge(sheet, lines, case, classes, distances < 2 * case.familiar)
+    nearest, distances = case.nearest(whole)
+    baselines, x_heights = gauge(sheet, lines, case, nearest, distances < 2 * case.familiar)
     is_doubtful = (distances > _SURE * case.familiar) | cut_all
     is_doubtful &= widths(blobs.boxes) > _NARROWEST_PAIR * x_heights
     is_doubtful &= heights(blobs.boxes) > x_heights / 2
@@ -75,23 +77,29 @@ def build_lattice(sheet: Sheet, lines: Lines, case: Typecase, cut_all: bool = Fa
     numbers, unit = lines.numbers[parents], x_heights[parents]
 
     gaps = _gaps(fragments.boxes, numbers, unit)
-    firsts, ends, boxes = _spans(fragments.boxes, gaps, unit)
+    inks = blobs.areas / x_heights**2
+    masses = fragments.areas / unit**2 / weighted_median(inks, np.minimum(inks, 1))
+    is_light = np.pad(np.minimum(masses[1:], masses[:-1]) < _LIGHT, 1)
+    firsts, ends, boxes = _spans(
+        fragments.boxes, gaps <= np.where(is_light, _WIDEST_GAP, _WIDEST_BREAK), unit
+    )
     is_whole = (ends == firsts + 1) & (np.bincount(parents)[parents[firsts]] == 1)
     located, rest = whole.take(parents[firsts]), np.flatnonzero(~is_whole)
     located.points[rest], located.leaves[rest] = _locate(
         fragments, firsts[rest], ends[rest], boxes[rest], case
     )
-    # Most spans are no glyph at all, and the gate would give each a long list.
-    kept = (ends == firsts + 1) | (case.nearness(located) < _HOPELESS * case.familiar) | cut_all
+    distances = distances[parents[firsts]]
+    distances[rest] = case.nearest(located.take(rest))[1]
+    # Most spans are no glyph at all.
+    kept = (ends == firsts + 1) | (distances < _HOPELESS * case.familiar) | cut_all
     firsts, ends, boxes, located = firsts[kept], ends[kept], boxes[kept], located.take(kept)
     baseline = baselines[parents[firsts]]
     sizes = np.stack([baseline - boxes[:, TOP], baseline - boxes[:, BOTTOM], widths(boxes)], axis=1)
-    inks = blobs.areas / x_heights**2
-    masses = fragments.areas / unit**2 / weighted_median(inks, np.minimum(inks, 1))
     totals = np.concatenate([[0], np.cumsum(masses)])
     return Lattice(
         *(fragments, numbers, masses, unit, gaps, _cut_places(parents)),
         *(firsts, ends, boxes, sizes / unit[firsts, None], totals[ends] - totals[firsts], located),
+        distances[kept],
     )
 
 
@@ -104,16 +112,6 @@ def _locate(blobs: Blobs, firsts: Indexes, ends: Indexes, boxes: Boxes, case: Ty
     return Located(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def _nearest(glyphs: Located, case: Typecase) -> tuple[Indexes, Floats]:
-    """The nearest class in each glyph's shortlist, and the distance, infinite if there is none."""
-    sifted = case.sift(glyphs, 1)
-    listed = np.flatnonzero(np.diff(sifted.offsets))
-    classes, distances = np.zeros(len(glyphs.leaves), np.int64), np.full(len(glyphs.leaves), np.inf)
-    classes[listed] = sifted.members[sifted.offsets[listed]]
-    distances[listed] = sifted.scores[sifted.offsets[listed]]
-    return classes, distances
-
-
 def _gaps(boxes: Boxes, lines: Indexes, x_heights: Floats) -> Floats:
     apart = lines * (int(boxes[:, RIGHT].max()) + 1)  # As if all the lines stood in one row.
     before = np.maximum.accumulate(boxes[:, RIGHT] + apart)[:-1]
@@ -122,11 +120,11 @@ def _gaps(boxes: Boxes, lines: Indexes, x_heights: Floats) -> Floats:
     return np.concatenate([[LINE_BREAK], inner, [LINE_BREAK]])
 
 
-def _spans(boxes: Boxes, gaps: Floats, x_heights: Floats) -> tuple[Indexes, Indexes, Boxes]:
+def _spans(boxes: Boxes, may_join: Mask, x_heights: Floats) -> tuple[Indexes, Indexes, Boxes]:
     firsts = np.arange(len(boxes))
     found = [(firsts, firsts + 1, boxes)]
     for _ in range(1, MOST_FRAGMENTS):
-        firsts, ends, joint = (each[gaps[found[-1][1]] <= _WIDEST_GAP] for each in found[-1])
+        firsts, ends, joint = (each[may_join[found[-1][1]]] for each in found[-1])
         joint = np.hstack(
             [np.minimum(joint[:, :2], boxes[ends, :2]), np.maximum(joint[:, 2:], boxes[ends, 2:])]
         )

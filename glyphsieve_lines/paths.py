@@ -1,10 +1,9 @@
 """The cheapest way through a lattice: which spans are glyphs, and which symbol each is.
 
-There is no dictionary. The search knows only that a word seldom mixes digits with letters or has
-a capital in its middle, which parts l, I and 1 where their shapes cannot.
+There is no dictionary. At first the search knows only that a word seldom mixes digits with letters
+or has a capital in its middle. Then it learns the page's habits from its own first reading.
 """
 
-import unicodedata
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +12,10 @@ from glyphsieve_io.kernels import kernel
 from glyphsieve_lines.blobs import LEFT, RIGHT, Floats, Indexes, Mask, widths
 from glyphsieve_lines.lattice import Lattice
 from glyphsieve_lines.scoring import CHOICES, Choices
+from glyphsieve_lines.symbols import UPPER
 
-# The kinds of symbol. They are also the states of a word, with two more.
-_LOWER, _UPPER, _DIGIT, _STOP, _JOINER, _SIGN, _CAPITALS, _START = range(8)
+# The states of a word are the kinds of symbol, and these two.
+_CAPITALS, _START = 6, 7
 _SURPRISES = np.array(
     [  # lower, upper, digit, stop, joiner, sign
         [0.0, 1.0, 1.0, 0.0, 0.3, 0.7],  # after a small letter
@@ -29,6 +29,10 @@ _SURPRISES = np.array(
     ]
 )
 _WORD_GAP = 0.5  # in x-heights
+_BEAM = 4  # readings kept at each place, each with another last symbol
+_SPACE, _OTHER, _MOST_TOKENS = 0, 1, 256
+_GAP_CLASSES = (-0.15, 0.01, 0.06, 0.11, 0.17, 0.25)
+_LETTER_INK = 0.3
 
 
 class Fees(NamedTuple):
@@ -37,9 +41,13 @@ class Fees(NamedTuple):
     stacked: float = 0.4  # To part a fragment from one above or below it, as a dot from its i.
     tight: float = 0.05
     gap: float = 0.5  # For each x-height of paper inside a glyph.
+    join: float = 0.1  # To join two fragments that each have a letter's ink.
     noise: float = 0.1  # To leave a fragment out,
     noise_by_ink: float = 2.0  # and for each letter's worth of its ink.
     surprise: float = 0.3
+    pair: float = 0.05  # For each nat of surprise at a pair of symbols, by the page's own pairs.
+    pair_prior: float = 8
+    habit: float = 0.05  # For each nat of odds against a parting, by the page's own partings.
 
 
 FEES = Fees()
@@ -50,45 +58,79 @@ class Path(NamedTuple):
     ranks: Indexes  # which of each span's choices
 
 
-def kind_of(symbol: str) -> int:
-    category = unicodedata.category(symbol[0])
-    if symbol in ".,;:!?":
-        return _STOP
-    if category in ("Pd", "Pi", "Pf") or symbol in "'\"()[]":
-        return _JOINER
-    return {"Lu": _UPPER, "Ll": _LOWER, "Lo": _LOWER, "Nd": _DIGIT}.get(category, _SIGN)
+class Habits(NamedTuple):
+    """What one reading of a page says of the next."""
+
+    tokens: Indexes  # for each symbol, its row and column in `pairs`
+    pairs: Floats  # the cost of a token after another
+    partings: Floats  # the cost of a glyph's ending at each place
 
 
-def span_fees(lattice: Lattice) -> Floats:
+def span_fees(lattice: Lattice, partings: Floats | float = 0) -> Floats:
     """What each span costs as a glyph, whatever its symbol."""
-    paper = np.cumsum(np.clip(lattice.gaps, 0, 1))
-    inner = paper[lattice.ends - 1] - paper[lattice.firsts]
+    joins = FEES.gap * np.clip(lattice.gaps, 0, 1)
+    joins += FEES.join * (_between_letters(lattice) & ~lattice.is_cut)
+    paper = np.cumsum(joins)
     boxes = lattice.fragments.boxes
-    shared = np.minimum(boxes[1:, RIGHT], boxes[:-1, RIGHT]) - np.maximum(
-        boxes[1:, LEFT], boxes[:-1, LEFT]
-    )
+    right = np.minimum(boxes[1:, RIGHT], boxes[:-1, RIGHT])
+    shared = right - np.maximum(boxes[1:, LEFT], boxes[:-1, LEFT])
     overlaps = shared / np.minimum(widths(boxes)[1:], widths(boxes)[:-1])
     stacked = np.pad(np.clip(2 * overlaps - 0.6, 0, 1), 1) * (lattice.gaps < 0)
     tight = np.clip(1 - lattice.gaps / 0.15, 0, 1)
-    partings = np.where(lattice.is_cut, FEES.cut, FEES.tight * tight) + FEES.stacked * stacked
-    fees: Floats = FEES.glyph + partings[lattice.ends] + FEES.gap * inner
+    ends = (
+        np.where(lattice.is_cut, FEES.cut, FEES.tight * tight) + FEES.stacked * stacked + partings
+    )
+    fees: Floats = FEES.glyph + ends[lattice.ends] + paper[lattice.ends - 1] - paper[lattice.firsts]
     return fees
 
 
-def noise_fees(lattice: Lattice) -> Floats:
-    """What it costs to leave each fragment out. Part of a blob is seldom noise."""
+def no_habits(lattice: Lattice, symbol_count: int) -> Habits:
+    return Habits(np.full(symbol_count, _OTHER), np.zeros((2, 2)), np.zeros(len(lattice.gaps)))
+
+
+def habits_of(lattice: Lattice, path: Path, symbols: Indexes, symbol_count: int) -> Habits:
+    """`symbols` are those of the path's glyphs."""
+    counts = np.bincount(symbols, minlength=symbol_count)
+    frequent = np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), _MOST_TOKENS)]
+    tokens, size = np.full(symbol_count, _OTHER), len(frequent) + 2
+    tokens[frequent] = np.arange(2, size)
+    firsts, ends = lattice.firsts[path.spans], lattice.ends[path.spans]
+    text = np.insert(tokens[symbols], np.flatnonzero(lattice.gaps[firsts] > _WORD_GAP), _SPACE)
+    seen = np.bincount(text[:-1] * size + text[1:], minlength=size * size).reshape(size, size)
+    # Each pair is taken once less, or a mistake would vouch for itself.
+    seen, alone = np.maximum(seen - 1, 0), np.maximum(np.bincount(text, minlength=size) - 1, 0) + 2
+    chances = seen + FEES.pair_prior * alone / alone.sum()
+    surprises = np.log(chances.sum(axis=1, keepdims=True) / chances)
+    pairs = FEES.pair * (surprises - surprises[text[:-1], text[1:]].mean())
+
+    # In broken print a narrow gap is mostly inside a letter, and in clean print between two.
+    classes = np.where(lattice.is_cut, 0, 1 + np.digitize(lattice.gaps, _GAP_CLASSES))
+    classes = 2 * classes + _between_letters(lattice)
+    is_parted = np.zeros(len(classes), np.bool_)
+    is_parted[firsts] = is_parted[ends] = True
+    is_near = lattice.gaps < _WORD_GAP
+    parted, whole = (np.bincount(classes, each & is_near) + 5 for each in (is_parted, ~is_parted))
+    return Habits(tokens, pairs, FEES.habit * np.log(whole / parted)[classes] * is_near)
+
+
+def best_path(
+    lattice: Lattice, choices: Choices, symbols: Indexes, kinds: Indexes, habits: Habits
+) -> Path:
+    """`symbols` has the symbol of each sort, and `kinds` the kind of each symbol."""
+    costs = choices.costs + span_fees(lattice, habits.partings)[:, None]
+    # Part of a blob is seldom noise.
     attached = lattice.is_cut[:-1] | lattice.is_cut[1:]
-    return (FEES.noise + FEES.noise_by_ink * lattice.masses) * (1 + attached)
-
-
-def best_path(lattice: Lattice, choices: Choices, kinds: Indexes) -> Path:
-    """`kinds` has the kind of each sort."""
-    costs = choices.costs + span_fees(lattice)[:, None]
+    noise = (FEES.noise + FEES.noise_by_ink * lattice.masses) * (1 + attached)
+    noise += np.minimum(habits.partings[1:], 0) / 2
     steps = _search(
-        *(lattice.firsts, lattice.ends, costs, kinds[choices.sorts], noise_fees(lattice)),
-        *(lattice.gaps > _WORD_GAP, FEES.surprise * _SURPRISES),
+        *(lattice.firsts, lattice.ends, costs, symbols[choices.sorts], kinds, habits.tokens),
+        *(noise, lattice.gaps > _WORD_GAP, FEES.surprise * _SURPRISES, habits.pairs),
     )
     return Path(*np.divmod(steps, CHOICES))
+
+
+def _between_letters(lattice: Lattice) -> Mask:
+    return np.pad(np.minimum(lattice.masses[1:], lattice.masses[:-1]) > _LETTER_INK, 1)
 
 
 @kernel
@@ -96,44 +138,58 @@ def _search(
     firsts: Indexes,
     ends: Indexes,
     costs: Floats,
+    symbols: Indexes,
     kinds: Indexes,
+    tokens: Indexes,
     noise: Floats,
     starts_word: Mask,
     surprises: Floats,
+    pairs: Floats,
 ) -> Indexes:
-    """Viterbi's search over places and states. A step is a span times CHOICES, plus a rank."""
-    places, states = len(noise) + 1, len(surprises)
-    totals = np.full((places, states), np.inf)
-    steps, befores = np.empty((places, states), np.int64), np.empty((places, states), np.int64)
-    totals[0, _START], span = 0.0, 0
-    for place in range(places - 1):
-        first = span
-        while span < len(firsts) and firsts[span] == place:
-            span += 1
-        for state in range(states):
-            total = totals[place, state]
-            if total == np.inf:
-                continue
-            after = _START if starts_word[place + 1] else state
-            if total + noise[place] < totals[place + 1, after]:
-                totals[place + 1, after] = total + noise[place]
-                steps[place + 1, after], befores[place + 1, after] = -1, state
-            for each in range(first, span):
-                end = ends[each]
-                for rank in range(CHOICES):
-                    after = kinds[each, rank]
-                    cost = total + costs[each, rank] + surprises[state, after]
-                    if after == _UPPER and state in (_UPPER, _CAPITALS):
-                        after = _CAPITALS
-                    after = _START if starts_word[end] else after
-                    if cost < totals[end, after]:
-                        totals[end, after] = cost
-                        steps[end, after], befores[end, after] = each * CHOICES + rank, state
-    path, count, place, state = np.empty(places, np.int64), 0, places - 1, _START
-    while place:
-        step, state = steps[place, state], befores[place, state]
-        place = place - 1 if step < 0 else firsts[step // CHOICES]
-        if step >= 0:
-            count += 1
-            path[places - count] = step
-    return path[places - count :]
+    """Viterbi's search with a beam. A step is a span times CHOICES plus a rank, or -1 for noise.
+
+    Node n lies at place n // _BEAM. Its ending is its last token times 8, plus its word's state.
+    """
+    nodes = (len(noise) + 1) * _BEAM
+    totals, endings = np.full(nodes, np.inf), np.full(nodes, -1)
+    steps, befores = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
+    totals[0], endings[0], first, last = 0.0, _START, 0, 0
+    for node in range(nodes - _BEAM):
+        place = node // _BEAM
+        if node % _BEAM == 0:
+            first = last
+            while last < len(firsts) and firsts[last] == place:
+                last += 1
+        if totals[node] == np.inf:
+            continue
+        token, state = endings[node] >> 3, endings[node] & 7
+        for step in range(first * CHOICES - 1, last * CHOICES):
+            if step < first * CHOICES:
+                step, end, cost, new_token, new_state = -1, place + 1, noise[place], token, state
+            else:
+                span, rank = step // CHOICES, step % CHOICES
+                if costs[span, rank] == np.inf:
+                    continue
+                end, symbol = ends[span], symbols[span, rank]
+                new_token, new_state = tokens[symbol], kinds[symbol]
+                cost = costs[span, rank] + surprises[state, new_state] + pairs[token, new_token]
+                if new_state == UPPER and state in (UPPER, _CAPITALS):
+                    new_state = _CAPITALS
+            if starts_word[end] and new_token != _SPACE:
+                cost, new_token, new_state = cost + pairs[new_token, _SPACE], _SPACE, _START
+            ending, rival = new_token << 3 | new_state, end * _BEAM
+            for other in range(end * _BEAM, (end + 1) * _BEAM):
+                if endings[other] == ending:
+                    rival = other
+                    break
+                rival = other if totals[other] > totals[rival] else rival
+            if totals[node] + cost < totals[rival]:
+                totals[rival], endings[rival] = totals[node] + cost, ending
+                steps[rival], befores[rival] = step, node
+    path, first, node = np.empty(len(noise), np.int64), len(noise), nodes - _BEAM
+    while node:
+        if steps[node] >= 0:
+            first -= 1
+            path[first] = steps[node]
+        node = befores[node]
+    return path[first:]

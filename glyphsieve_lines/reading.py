@@ -14,22 +14,22 @@ from glyphsieve_lines.doubts import NO_TEXT, doubts, without_stains
 from glyphsieve_lines.lattice import Lattice, build_lattice
 from glyphsieve_lines.layout import find_lines
 from glyphsieve_lines.learning import learn
-from glyphsieve_lines.paths import Path, best_path, kind_of
+from glyphsieve_lines.paths import Path, best_path, habits_of, no_habits
 from glyphsieve_lines.results import Alternative, Glyph, Line, Reading, Word
-from glyphsieve_lines.scoring import Choices, choose, offer
+from glyphsieve_lines.scoring import CHOICES, Choices, choose, offer
 from glyphsieve_lines.sheets import dark_on_light, straighten
-from glyphsieve_lines.sorts import BEFORE, Sorts, joined, rarity
+from glyphsieve_lines.sorts import BEFORE, Sorts, joined
 from glyphsieve_lines.spacing import find_spaces
 from glyphsieve_lines.typecase import Typecase, typecase
 from preclassifier import Tree
 
 _ROUNDS = 2  # of learning
 _FEWEST_TO_LEARN, _MOST_SORTS = 3, 12
-_LEARNED_COST = 0.05  # A sort of n glyphs costs this, and as much again over n.
-_LEARNED_FEW = 0.06
+_LEARNED_COST, _LEARNED_FEW = 0.1, 0.6  # A sort of n glyphs costs the one, and the other over n.
+_WORST_FIT, _MISFIT, _MINOR = 1.0, 0.3, 0.03
 _TRUSTED_SHARE = 0.9  # of the glyphs: the cheapest teach
 _TEMPERATURE = 0.15  # A difference in cost that makes one symbol e times as likely as another.
-_LEAST_CONFIDENCE = 0.001
+_LEAST_CONFIDENCE = 0.01
 
 
 def read(tree: Tree, image: Image | NDArray[Any], polarity: Polarity = "auto") -> Reading:
@@ -66,33 +66,36 @@ def read_with(case: Typecase, grey: NDArray[np.uint8], polarity: Polarity = "aut
 
 
 def _recognise(lattice: Lattice, case: Typecase) -> tuple[Sorts, Choices, Path]:
-    kinds = np.array([kind_of(name) for name in case.names])
-    sorts = case.sorts
+    sorts, count = case.sorts, len(case.names)
     choices = first_choices = choose(lattice, case)
-    path = best_path(lattice, choices, kinds[sorts.symbols])
+    path = best_path(lattice, choices, sorts.symbols, case.kinds, no_habits(lattice, count))
     for _ in range(_ROUNDS):
         if len(path.spans) < _FEWEST_TO_LEARN:
             break
-        sorts = joined(case.sorts, _own_type(lattice, sorts, choices, path, case))
-        choices = first_choices.copy()
-        offer(choices, lattice, sorts, len(case.sorts.costs), case)
-        path = best_path(lattice, choices, kinds[sorts.symbols])
+        habits = habits_of(lattice, path, sorts.symbols[choices.sorts[path]], count)
+        sorts = joined(case.sorts, _own_type(lattice, sorts, choices, path, first_choices, case))
+        choices, learned = first_choices.copy(), np.arange(len(case.sorts.costs), len(sorts.costs))
+        offer(choices, lattice, sorts, case.leaves.everywhere(learned), case)
+        path = best_path(lattice, choices, sorts.symbols, case.kinds, habits)
     return sorts, choices, path
 
 
 def _own_type(
-    lattice: Lattice, sorts: Sorts, choices: Choices, path: Path, case: Typecase
+    lattice: Lattice, sorts: Sorts, choices: Choices, path: Path, first: Choices, case: Typecase
 ) -> Sorts:
+    """A sort costs the more, the worse its glyphs fit the tree's faces: or a mistake that is made
+    often, such as m for rn, would be learned as the page's way to print that letter."""
     chosen = sorts.take(choices.sorts[path])
-    costs = choices.costs[path] / lattice.weights[path.spans]
+    is_same = case.sorts.symbols[first.sorts[path.spans]] == chosen.symbols[:, None]
+    costs = np.where(is_same, first.costs[path.spans], np.inf).min(axis=1)
+    costs = np.minimum(costs / lattice.weights[path.spans], _WORST_FIT)
     sizes = np.hstack([lattice.sizes[path.spans], chosen.sizes[:, BEFORE:]])
     glyphs = Sorts(chosen.symbols, lattice.located.points[path.spans], sizes, costs)
     trusted = np.flatnonzero(costs <= np.quantile(costs, _TRUSTED_SHARE))
     learned, counts = learn(glyphs.take(trusted), case.familiar, _FEWEST_TO_LEARN, _MOST_SORTS)
-    rarities = [rarity(case.names[symbol]) for symbol in learned.symbols.tolist()]
-    return learned._replace(
-        costs=_LEARNED_COST + _LEARNED_FEW * np.log(counts.max(initial=1) / counts) + rarities
-    )
+    misfits = np.maximum(learned.costs - np.median(costs), 0)
+    totals = np.bincount(learned.symbols, counts)[learned.symbols]
+    return learned._replace(costs=_LEARNED_COST + _LEARNED_FEW / counts + _MISFIT * misfits + _MINOR * np.log(totals / counts))
 
 
 def _glyphs(
@@ -106,18 +109,16 @@ def _glyphs(
     likeness = 1 / (1 + (distances[:, :1] / (2 * case.familiar)) ** 4)
     confidences = np.round(likeness * odds / odds.sum(axis=1, keepdims=True), 3)
     symbols = np.array(case.names, object)[sorts.symbols[choices.sorts[path.spans]]]
-    glyphs = []
-    rows = symbols.tolist(), distances.tolist(), confidences.tolist()
-    for rank, box, names, scores, shares in zip(
-        path.ranks.tolist(), boxes.tolist(), *rows, strict=True
-    ):
-        others = [
-            Alternative(names[other], scores[other], share)
-            for other, share in enumerate(shares)
-            if share >= _LEAST_CONFIDENCE and other != rank
-        ]
-        glyphs.append(Glyph(names[rank], tuple(box), scores[rank], shares[rank], tuple(others)))
-    return glyphs
+    is_chosen = np.arange(CHOICES) == path.ranks[:, None]
+    is_other = ~is_chosen & (confidences >= _LEAST_CONFIDENCE)
+    columns = symbols, distances, confidences
+    others = tuple(map(Alternative, *(each[is_other].tolist() for each in columns)))
+    ranges = pairwise([0, *np.cumsum(is_other.sum(axis=1)).tolist()])
+    names, scores, shares = (each[is_chosen].tolist() for each in columns)
+    alternatives = [others[start:end] for start, end in ranges]
+    return list(
+        map(Glyph, names, zip(*boxes.T.tolist(), strict=True), scores, shares, alternatives)
+    )
 
 
 def _lines(glyphs: list[Glyph], spaces: Mask, numbers: Indexes) -> tuple[Line, ...]:

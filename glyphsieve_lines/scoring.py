@@ -15,18 +15,13 @@ from glyphsieve_io.kernels import kernel
 from glyphsieve_lines.blobs import Floats, Indexes
 from glyphsieve_lines.lattice import Lattice
 from glyphsieve_lines.sorts import HIGH, LOW, WIDTH, Sorts
-from glyphsieve_lines.typecase import Typecase
-from preclassifier.structure.anchors import squared_distance
+from glyphsieve_lines.typecase import Lists, Numbers, Typecase
+from preclassifier.structure.anchors import SLACK, squared_distance
 from preclassifier.structure.planes import Points
 
 #: The symbols that are kept for each span.
 CHOICES = 5
-_WIDEN = 1.0
-_BEHIND = 0.5  # A sort that costs this much more than the best is no alternative.
-_HOPELESS = 0.7  # The cost of a shape that no sort can be: twice the familiar distance.
-_BLOCK = 2048  # spans
 
-Numbers = NDArray[np.int32]
 Size = tuple[float, float, float]
 
 
@@ -38,6 +33,8 @@ class Weights(NamedTuple):
     most: float = 12.0  # The misfit of one side approaches this, as for an initial.
     misfit: float = 0.08
     misfit_by_ink: float = 0.03
+    behind: float = 0.5  # A sort that costs this much more than the best is no alternative.
+    reach: float = 2.5  # Nor is one that is so many times as far as the nearest.
     rarity: float = 0.8  # The ink, in letters, that a sort's own cost counts for at least.
 
 
@@ -57,41 +54,19 @@ class Choices(NamedTuple):
 
 
 def choose(lattice: Lattice, case: Typecase) -> Choices:
-    """Score each span against the classes in its shortlist, their twins and the extra sorts."""
+    """Score each span against the classes in its leaf, their twins and the extra sorts."""
     shape = len(lattice.firsts), CHOICES
     choices = Choices(np.full(shape, -1), np.full(shape, np.inf), np.zeros(shape, np.int32))
-    sifted = case.sift(lattice.located, _WIDEN)
-    lists = sifted.offsets, sifted.members, sifted.scores
-    _offer(
-        choices,
-        lattice.sizes,
-        lattice.weights,
-        case.sorts,
-        case.twins,
-        lists,
-        case.familiar,
-        WEIGHTS,
-    )
-    offer(choices, lattice, case.sorts, len(case.sorts.costs) - len(case.extras.costs), case)
+    for lists in (case.leaves, case.leaves.everywhere(case.extras)):
+        offer(choices, lattice, case.sorts, lists, case)
     return choices
 
 
-def offer(choices: Choices, lattice: Lattice, sorts: Sorts, first: int, case: Typecase) -> None:
-    """Let the sorts from `first` on compete for every span."""
-    shapes = np.minimum((choices.costs[:, 0] + _BEHIND) / lattice.weights, _HOPELESS)
-    reaches = case.familiar * (np.exp(shapes) - WEIGHTS.floor) * (lattice.located.leaves >= 0)
-    for start in range(0, len(reaches), _BLOCK):
-        rows = slice(start, start + _BLOCK)
-        offsets, members, distances = _list_near(
-            lattice.located.points[rows], sorts.centres[first:], reaches[rows]
-        )
-        own = Choices(choices.sorts[rows], choices.costs[rows], choices.distances[rows])
-        sizes, inks, lists = (
-            lattice.sizes[rows],
-            lattice.weights[rows],
-            (offsets, members + first, distances),
-        )
-        _offer(own, sizes, inks, sorts, case.twins, lists, case.familiar, WEIGHTS)
+def offer(choices: Choices, lattice: Lattice, sorts: Sorts, lists: Lists, case: Typecase) -> None:
+    """Let the listed sorts compete for each span. `sorts` begins with those of the case."""
+    sorts = sorts._replace(costs=sorts.costs + case.rarities[sorts.symbols])
+    spans = *lattice.located, lattice.sizes, lattice.weights, lattice.distances
+    _offer(choices, spans, sorts, case.twins, lists, case.familiar, WEIGHTS)
 
 
 def symbol_costs(
@@ -133,58 +108,55 @@ def _shape(distance: int, familiar: int, weights: Weights) -> float:
 
 
 @kernel(error_model="numpy")
-def _list_near(
-    points: Points, centres: Points, reaches: Floats
-) -> tuple[Indexes, Numbers, Numbers]:
-    """The centres within each point's reach, in the form of shortlists, but unsorted."""
-    offsets, filled = np.zeros(len(points) + 1, np.int64), 0
-    members = np.empty(len(points) * len(centres) + 1, np.int32)
-    distances = np.empty(len(members), np.int32)
-    for point in range(len(points)):
-        for centre in range(len(centres)):
-            distance = squared_distance(points, point, centres, centre)
-            members[filled], distances[filled] = centre, distance
-            filled += distance < reaches[point]
-        offsets[point + 1] = filled
-    return offsets, members[:filled], distances[:filled]
-
-
-@kernel(error_model="numpy")
 def _offer(
     choices: Choices,
-    sizes: Floats,
-    inks: Floats,
+    spans: tuple[Points, Numbers, Floats, Floats, Indexes],
     sorts: Sorts,
     twins: Indexes,
-    lists: tuple[Indexes, Numbers, Numbers],
+    lists: Lists,
     familiar: int,
     weights: Weights,
 ) -> None:
     """Insert each listed sort, and its twin, among the span's choices if it is good enough."""
     held, costs, held_distances = choices
-    symbols, _, expected, rarities = sorts
-    offsets, members, distances = lists
-    for span in range(len(inks)):
+    points, leaves, sizes, inks, nearest = spans
+    symbols, centres, expected, rarities = sorts
+    starts, ends, members = lists
+    for span, leaf in enumerate(leaves):
+        if leaf < 0:
+            continue
         ink, size = inks[span], _size(sizes, span)
-        by_misfit = weights.misfit + ink * weights.misfit_by_ink
-        for at in range(offsets[span], offsets[span + 1]):
-            sort, shape = int(members[at]), ink * _shape(distances[at], familiar, weights)
-            while sort >= 0 and shape < min(costs[span, CHOICES - 1], costs[span, 0] + _BEHIND):
-                cost = shape + max(ink, weights.rarity) * rarities[sort]
-                cost += by_misfit * _misfit(size, _size(expected, sort), weights)
+        by_misfit, by_rarity = (
+            weights.misfit + ink * weights.misfit_by_ink,
+            max(ink, weights.rarity),
+        )
+        bar = min(costs[span, CHOICES - 1], costs[span, 0] + weights.behind)
+        farthest = weights.reach * (nearest[span] + SLACK)
+        reach = int(min(farthest, familiar * (math.exp(bar / ink) - weights.floor)))
+        for at in range(np.uint64(starts[leaf]), np.uint64(ends[leaf])):
+            distance = squared_distance(points, span, centres, members[at])
+            if distance >= reach:
+                continue
+            sort, shape = int(members[at]), ink * _shape(distance, familiar, weights)
+            while sort >= 0:
+                cost = shape + by_rarity * rarities[sort]
+                if cost < bar:
+                    cost += by_misfit * _misfit(size, _size(expected, sort), weights)
                 place = 0
-                while place < CHOICES - 1 and held[span, place] >= 0:
+                while cost < bar and place < CHOICES - 1 and held[span, place] >= 0:
                     if symbols[held[span, place]] == symbols[sort]:
                         break
                     place += 1
-                if cost < costs[span, place]:
+                if cost < min(bar, costs[span, place]):
                     while place and costs[span, place - 1] > cost:
                         held[span, place] = held[span, place - 1]
                         costs[span, place] = costs[span, place - 1]
                         held_distances[span, place] = held_distances[span, place - 1]
                         place -= 1
                     held[span, place], costs[span, place] = sort, cost
-                    held_distances[span, place] = distances[at]
+                    held_distances[span, place] = distance
+                    bar = min(costs[span, CHOICES - 1], costs[span, 0] + weights.behind)
+                    reach = int(min(farthest, familiar * (math.exp(bar / ink) - weights.floor)))
                 sort = twins[sort] if sort < len(twins) else -1
 
 

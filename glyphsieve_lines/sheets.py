@@ -31,7 +31,7 @@ HARMLESS_SKEW = math.radians(1.5)
 # A slope must line the letters up this much better than none, or two descenders could fake one.
 _SKEW_GAIN = 1.15
 _SKEW_STEP = math.radians(0.2)
-_FEWEST_FOR_SKEW, _MOST_FOR_SKEW = 8, 1000
+_FEWEST_FOR_SKEW, _MOST_FOR_SKEW = 8, 500
 # Letters lower than this many pixels lose their shape at a threshold, and are enlarged first.
 _SMALL_TYPE, _ENLARGED_TYPE = 18, 28
 _LOWEST_LETTER = 4
@@ -129,9 +129,11 @@ def _slope(boxes: Boxes, size: float) -> float:
     slopes = np.tan(np.arange(-steps, steps + 1) * _SKEW_STEP)
     feet = (letters[:, BOTTOM] - slopes[:, None] * middles(letters)[0]) * (8 / size)
     bins = (feet - feet.min(axis=1, keepdims=True)).astype(np.int64)
-    sharpness = np.empty(len(slopes))
-    for index, row in enumerate(bins):
-        counts = np.convolve(np.bincount(row), (1, 2, 1))
-        sharpness[index] = counts @ counts
+    width = bins.max() + 3
+    counts = np.bincount(
+        (bins + width * np.arange(len(slopes))[:, None]).ravel() + 1,
+        minlength=width * len(slopes) + 2,
+    )
+    sharpness = ((counts[:-2] + 2 * counts[1:-1] + counts[2:]) ** 2).reshape(-1, width).sum(axis=1)
     best = sharpness.argmax()
     return float(slopes[best]) if sharpness[best] > _SKEW_GAIN * sharpness[steps] else 0

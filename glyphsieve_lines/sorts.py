@@ -4,12 +4,12 @@ The tree's classes are the first sorts. Others are drawn from the bundled faces,
 the tree lacks, or are learned from the document. Sizes are in x-heights, from the baseline up.
 """
 
-import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from defect_model.fonts.artwork import draw_artwork, drawing_fault
 from defect_model.fonts.bundled import bundled_face
@@ -35,12 +35,10 @@ _INK_LEVEL = MID_GREY * 3 // 4  # Ink spreads on paper.
 _YARDSTICKS = (("xzunaeoхнο", 1.0), ("HE10Н", 0.68))
 _USUAL_X_HEIGHT = 0.48
 
-# What a symbol costs before its shape is seen. In a doubt, a speck over an e is no accent.
-_COMMON = frozenset(".,-'\"()?!;:‘’“”—")
-_RARE_LETTER_COST, _RARE_SIGN_COST, _TWIN_COST = 0.25, 0.45, 0.2
+_TWIN_COST = 0.2
 _SMALL_CAPITAL_HEIGHT = 1.08
-# Their lower case has the capital's shape, so it stands for the small capital too.
-_ALIKE_IN_CASE = frozenset("COSVWXZ")
+# The lower case of the others has the capital's shape, and stands for the small capital too.
+_SMALL_CAPITALS = frozenset("ABDEFGHIJKLMNPQRTUY")
 # Old-style figures: the top and the bottom of those that are not as tall as capitals.
 _OLD_STYLE = dict.fromkeys("012", (1.03, -0.03)) | dict.fromkeys("34579", (1.03, -0.45))
 
@@ -51,7 +49,7 @@ class Sorts(NamedTuple):
     sizes: Floats  # NaN where unknown
     costs: Floats
 
-    def take(self, rows: Indexes | slice) -> "Sorts":
+    def take(self, rows: NDArray[np.integer] | slice) -> "Sorts":
         return Sorts(self.symbols[rows], self.centres[rows], self.sizes[rows], self.costs[rows])
 
 
@@ -77,16 +75,8 @@ class Symbols:
         return list(self.numbers)
 
 
-@lru_cache(maxsize=1 << 14)
-def rarity(symbol: str) -> float:
-    if symbol in _COMMON or (symbol.isascii() and symbol.isalnum()):
-        return 0
-    is_letter = unicodedata.category(symbol[0]) in ("Ll", "Lu", "Lo") and symbol not in "ªºµ"
-    return _RARE_LETTER_COST if is_letter else _RARE_SIGN_COST
-
-
 def class_sorts(classes: Sequence[ClassPopulation], symbols: Symbols) -> Sorts:
-    """A class of real glyphs has no size of its own, and takes that of a bundled face."""
+    """Their centres are left at zero. A class of real glyphs takes the size of a bundled face."""
     tops: dict[str, dict[str, float]] = {}
     for each in classes:
         if each.extent:
@@ -96,33 +86,31 @@ def class_sorts(classes: Sequence[ClassPopulation], symbols: Symbols) -> Sorts:
         _size(each.extent, x_heights[each.font]) if each.extent else _usual_size(each.symbol)
         for each in classes
     ]
-    centres = np.zeros((len(classes), AXES), np.uint8)
-    for row, each in enumerate(classes):
-        if each.region and len(each.region.centres):
-            centres[row] = each.region.centres[0]
-    names = [each.symbol for each in classes]
-    return Sorts(symbols.of(names), centres, np.array(sizes), np.array([*map(rarity, names)], "f8"))
+    numbers, centres = (
+        symbols.of(each.symbol for each in classes),
+        np.zeros((len(sizes), AXES), "u1"),
+    )
+    return Sorts(numbers, centres, np.array(sizes), np.zeros(len(sizes)))
 
 
 def twin_sorts(sorts: Sorts, symbols: Symbols) -> tuple[Sorts, Indexes]:
     """Type with the shape of a sort and another size or meaning, and the sorts that have one:
     small capitals and old-style figures."""
-    names, known = symbols.names, symbols.numbers
-    twins, rows = sorts.take(np.arange(len(sorts.symbols))), []
-    for row, number in enumerate(sorts.symbols.tolist()):
-        name, size = names[number], twins.sizes[row]
-        if name in _OLD_STYLE and "o" in known and size[HIGH] > 1.2:
-            size[HIGH], size[LOW] = _OLD_STYLE[name]
-        elif name.isascii() and name.isupper() and name.lower() in known:
-            if name in _ALIKE_IN_CASE or not size[HIGH] > 0:
-                continue
-            twins.symbols[row] = known[name.lower()]
-            size *= _SMALL_CAPITAL_HEIGHT / size[HIGH]
+    twins, known = sorts.take(np.arange(len(sorts.symbols))), symbols.numbers
+    is_tall, has_twin = sorts.sizes[:, HIGH] > 1.2, np.zeros(len(sorts.symbols), np.bool_)
+    for name, number in known.items():
+        if name in _OLD_STYLE and "o" in known:
+            rows = is_tall & (sorts.symbols == number)
+            twins.sizes[rows, HIGH], twins.sizes[rows, LOW] = _OLD_STYLE[name]
+        elif name in _SMALL_CAPITALS and name.lower() in known:
+            rows = is_tall & (sorts.symbols == number)
+            twins.symbols[rows] = known[name.lower()]
+            twins.sizes[rows] *= _SMALL_CAPITAL_HEIGHT / twins.sizes[rows, HIGH, None]
         else:
             continue
-        rows.append(row)
-    twins.costs[:] = _TWIN_COST
-    return twins.take(np.array(rows, np.int64)), np.array(rows, np.int64)
+        has_twin |= rows
+    twins.costs[:] += _TWIN_COST
+    return twins.take(np.flatnonzero(has_twin)), np.flatnonzero(has_twin)
 
 
 def drawn_sorts(
@@ -139,7 +127,7 @@ def drawn_sorts(
         return NO_SORTS
     names, images, sizes = zip(*found, strict=True)
     centres = structure.locate(Bitmaps.of(images)).points
-    return Sorts(symbols.of(names), centres, np.array(sizes), np.array([*map(rarity, names)], "f8"))
+    return Sorts(symbols.of(names), centres, np.array(sizes), np.zeros(len(names)))
 
 
 def _usual_size(symbol: str) -> tuple[float, ...]:

@@ -12,6 +12,8 @@ _WIDEST_TRACKING = 0.6  # Of letters that are spaced out.
 _FEWEST_GAPS = 5
 # Printers set these off from their word by a thin space, which a transcription leaves out.
 _CLOSING, _OPENING = frozenset(".,;:!?)]’”—"), frozenset("([‘“—")
+# The paper over a stop is part of the space after it, so printers set less there.
+_STOPS, _AFTER_STOP = frozenset(".,;:!?"), 0.5
 _THIN_SPACE = 1.2  # of the line's spaces
 _PRIOR_GLYPHS = 3  # A face's side bearing counts as so many of the page's.
 
@@ -30,11 +32,13 @@ def find_spaces(
     line = np.unique(lines[inner], return_inverse=True)[1]
     gaps -= _tracking(gaps, line)
     for side in (symbols[inner - 1], symbols[inner]):
-        gaps -= _own_bearings(gaps, side)
+        gaps -= _own_bearings(gaps, side) * np.array([name[0].isalnum() for name in names])[side]
     usual = _medians(gaps, line, gaps > _NARROWEST, _USUAL_SPACE)
     needed = np.clip(_SHARE * usual, _NARROWEST, _WIDEST)
     closes, opens = (np.array([name in marks for name in names]) for marks in (_CLOSING, _OPENING))
     is_attached = closes[symbols[inner]] | opens[symbols[inner - 1]]
+    ends_clause, is_letter = (np.array([*map(test, names)]) for test in (_STOPS.__contains__, str.isalpha))
+    needed *= np.where(ends_clause[symbols[inner - 1]] & (is_letter | opens)[symbols[inner]], _AFTER_STOP, 1)
     spaces[inner] = gaps > np.where(is_attached, np.maximum(_THIN_SPACE * usual, needed), needed)
     return spaces
 

@@ -29,12 +29,11 @@ class Spelling:
     def __init__(self, case: Typecase) -> None:
         self._case, self.symbols = case, Symbols(case.names)
         self._met: set[str] = set()
-        # The text is known, so no symbol is rarer than another.
-        self._unused = case.sorts._replace(costs=np.zeros(len(case.sorts.costs)))
-        twins = np.flatnonzero(case.twins >= 0)
         # A small capital is written as a capital, or else is not wanted among the small letters.
-        self._unused = self._unused._replace(symbols=case.sorts.symbols.copy())
-        self._unused.symbols[case.twins[twins]] = case.sorts.symbols[twins]
+        twins = np.flatnonzero(case.twins >= 0)
+        numbers = case.sorts.symbols.copy()
+        numbers[case.twins[twins]] = numbers[twins]
+        self._offered = case.sorts._replace(symbols=numbers)
         self.sorts: Sorts = NO_SORTS
 
     def numbers(self, symbols: list[str]) -> Indexes:
@@ -54,15 +53,15 @@ class Spelling:
 
     def _meet(self, names: list[str]) -> None:
         self._met.update(names)
-        own = self._unused.take(
-            np.flatnonzero(np.isin(self._unused.symbols, self.symbols.of(names)))
+        own = self._offered.take(
+            np.flatnonzero(np.isin(self._offered.symbols, self.symbols.of(names)))
         )
         lacking = [(name, name) for name in names if name not in self._case.symbols.numbers]
         others = [(form, name) for name in names for form in _PRINTED_AS.get(name, "")]
         drawn = [
             drawn_sorts(each, self._case.structure, self.symbols) for each in (lacking, others)
         ]
-        drawn[0].costs[:], drawn[1].costs[:] = 0, _OTHER_FORM_COST
+        drawn[1].costs[:] = _OTHER_FORM_COST
         self.sorts = joined(self.sorts, own, *drawn)
 
 

@@ -1,59 +1,93 @@
-"""All the sorts that a tree gives a reader."""
+"""All the sorts that a tree gives a reader, and which of them each leaf holds."""
 
-from collections.abc import Callable
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from glyphsieve_io import InputError
-from glyphsieve_lines.sorts import Sorts, Symbols, class_sorts, drawn_sorts, joined, twin_sorts
+from glyphsieve_io.kernels import kernel
+from glyphsieve_lines.blobs import Indexes, Mask
+from glyphsieve_lines.sorts import Symbols, class_sorts, drawn_sorts, joined, twin_sorts
+from glyphsieve_lines.symbols import is_common, kind_of, rarity
 from preclassifier import Tree
+from preclassifier.structure.anchors import FARTHEST, squared_distance
+from preclassifier.structure.planes import Points
 from preclassifier.structure.structure import Located
-from preclassifier.tree.shortlists import Sifted
+
+Numbers = NDArray[np.int32]
 
 # Type that most books have and few alphabets list: what to draw, and how it is spelled. Each is
 # added if the tree has the plain symbols that it stands for.
 LIGATURES = {"ﬁ": "fi", "ﬂ": "fl", "ﬀ": "ff", "ﬃ": "ffi", "ﬄ": "ffl"}
 _PUNCTUATION = {"‘": "'", "’": "'", "“": '"', "”": '"', "—": "-"}
+# A class's later centres stand for its rare, damaged samples.
+_LATER_CENTRE_COST = 0.05
 
 _cases: "WeakKeyDictionary[Tree, Typecase]" = WeakKeyDictionary()
 
 
+class Lists(NamedTuple):
+    """A glyph in leaf l is compared with the sorts `members[starts[l]:ends[l]]`."""
+
+    starts: Indexes
+    ends: Indexes
+    members: Numbers
+
+    def only(self, kept: Mask) -> "Lists":
+        before = np.append(0, np.cumsum(kept[self.members]))
+        return Lists(before[self.starts], before[self.ends], self.members[kept[self.members]])
+
+    def everywhere(self, members: Indexes) -> "Lists":
+        """These sorts in every leaf."""
+        starts = np.zeros_like(self.starts)
+        return Lists(starts, starts + len(members), members.astype(np.int32))
+
+
 class Typecase:
-    """`sorts` holds the tree's classes, then their twins, then the `extras`."""
+    """`sorts` holds the centres of the tree's classes, then their twins, then the `extras`."""
 
     def __init__(self, tree: Tree) -> None:
-        if tree.gate is None:
+        if (gate := tree.gate) is None:
             raise InputError(
                 "This tree has no gate, so it measures no distances to choose cuts by. "
                 'Build it again with the default rule, "gated".'
             )
         self.structure = tree.structure
-        #: The classes worth trying for each glyph.
-        self.sift: Callable[[Located, float], Sifted] = tree.gate.sift
-        anchors = tree.gate.anchors
-        self.nearness: Callable[[Located], NDArray[np.int32]] = lambda at: anchors.nearest(*at)
         #: Shapes are judged against this squared distance, which few generated samples exceed.
-        self.familiar = max(1, int(tree.gate.anchors.familiar[0]))
+        self.familiar = max(1, int(gate.anchors.familiar[0]))
         self.symbols = Symbols()
         by_class = dict(zip(tree.contents.owners, tree.populations, strict=True))
-        self.classes = class_sorts(list(by_class.values()), self.symbols)
-        twins, rows = twin_sorts(self.classes, self.symbols)
-        #: For each class, the number of its twin among the sorts, or -1.
-        self.twins = np.full(len(by_class), -1)
-        self.twins[rows] = len(by_class) + np.arange(len(rows))
-        self.extras = drawn_sorts(self._missing().items(), self.structure, self.symbols)
-        self.sorts: Sorts = joined(self.classes, twins, self.extras)
+        centres = class_sorts(list(by_class.values()), self.symbols).take(gate.classes)
+        is_first = np.diff(gate.classes, prepend=-1) != 0
+        centres = centres._replace(centres=gate.centres, costs=_LATER_CENTRE_COST * ~is_first)
+        twins, rows = twin_sorts(centres, self.symbols)
+        #: For each centre, the number of its twin among the sorts, or -1.
+        self.twins = np.full(len(is_first), -1)
+        self.twins[rows] = len(is_first) + np.arange(len(rows))
+        extras = drawn_sorts(self._missing().items(), self.structure, self.symbols)
+        self.sorts = joined(centres, twins, extras)
+        self.extras = np.arange(len(is_first) + len(rows), len(self.sorts.costs))
         self.names = self.symbols.names
+        self.kinds = np.array([kind_of(name) for name in self.names])
+        self.rarities = np.array([rarity(name) for name in self.names])
         self.is_letter = np.array([name[0].isalnum() for name in self.names])
+
+        self.leaves = Lists(gate.offsets[:-1], gate.offsets[1:], gate.members)
+        common = np.array([is_common(name) for name in self.names])
+        #: Enough for a first look: the usual shapes of the usual symbols.
+        self.is_plain = is_first & (common | (common.mean() < 1 / 4))[centres.symbols]
+        self.plain_leaves = self.leaves.only(self.is_plain)
+
+    def nearest(self, glyphs: Located) -> tuple[Indexes, Indexes]:
+        """For each glyph, the nearest plain sort of its leaf, and the squared distance to it."""
+        return _nearest(glyphs.points, glyphs.leaves, self.sorts.centres, self.plain_leaves)
 
     def _missing(self) -> dict[str, str]:
         known = self.symbols.numbers.keys()
         ligatures = {drawn: text for drawn, text in LIGATURES.items() if known >= set(text)}
-        marks = {
-            mark: mark for mark, plain in _PUNCTUATION.items() if plain in known and "e" in known
-        }
+        marks = {mark: mark for mark, plain in _PUNCTUATION.items() if known >= {plain, "e"}}
         return {
             drawn: text for drawn, text in (ligatures | marks).items() if not known & {drawn, text}
         }
@@ -64,3 +98,19 @@ def typecase(tree: Tree) -> Typecase:
     if tree not in _cases:
         _cases[tree] = Typecase(tree)
     return _cases[tree]
+
+
+@kernel
+def _nearest(
+    points: Points, leaves: Numbers, centres: Points, lists: Lists
+) -> tuple[Indexes, Indexes]:
+    starts, ends, members = lists
+    sorts, distances = np.empty(len(points), np.int64), np.empty(len(points), np.int64)
+    for point, leaf in enumerate(leaves):
+        best = FARTHEST << 32
+        if leaf >= 0:
+            for at in range(np.uint64(starts[leaf]), np.uint64(ends[leaf])):
+                sort = members[at]
+                best = min(best, squared_distance(points, point, centres, sort) << 32 | sort)
+        sorts[point], distances[point] = best & 0xFFFFFFFF, best >> 32
+    return sorts, distances

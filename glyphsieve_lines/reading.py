@@ -95,7 +95,12 @@ def _own_type(
     learned, counts = learn(glyphs.take(trusted), case.familiar, _FEWEST_TO_LEARN, _MOST_SORTS)
     misfits = np.maximum(learned.costs - np.median(costs), 0)
     totals = np.bincount(learned.symbols, counts)[learned.symbols]
-    return learned._replace(costs=_LEARNED_COST + _LEARNED_FEW / counts + _MISFIT * misfits + _MINOR * np.log(totals / counts))
+    return learned._replace(
+        costs=_LEARNED_COST
+        + _LEARNED_FEW / counts
+        + _MISFIT * misfits
+        + _MINOR * np.log(totals / counts)
+    )
 
 
 def _glyphs(

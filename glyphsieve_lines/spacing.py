@@ -37,8 +37,12 @@ def find_spaces(
     needed = np.clip(_SHARE * usual, _NARROWEST, _WIDEST)
     closes, opens = (np.array([name in marks for name in names]) for marks in (_CLOSING, _OPENING))
     is_attached = closes[symbols[inner]] | opens[symbols[inner - 1]]
-    ends_clause, is_letter = (np.array([*map(test, names)]) for test in (_STOPS.__contains__, str.isalpha))
-    needed *= np.where(ends_clause[symbols[inner - 1]] & (is_letter | opens)[symbols[inner]], _AFTER_STOP, 1)
+    ends_clause, is_letter = (
+        np.array([*map(test, names)]) for test in (_STOPS.__contains__, str.isalpha)
+    )
+    needed *= np.where(
+        ends_clause[symbols[inner - 1]] & (is_letter | opens)[symbols[inner]], _AFTER_STOP, 1
+    )
     spaces[inner] = gaps > np.where(is_attached, np.maximum(_THIN_SPACE * usual, needed), needed)
     return spaces
 

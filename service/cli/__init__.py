@@ -11,6 +11,7 @@ import typer
 
 from glyphsieve import __version__
 from service.cli import (
+    align,
     audit,
     build,
     calibrate,
@@ -20,6 +21,7 @@ from service.cli import (
     generate,
     info,
     lookup,
+    read,
     recognize,
     serve,
     train,
@@ -48,10 +50,12 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     worker.worker,
     build.build,
     lookup.lookup,
+    read.read,
     export.export,
     generate.generate,
     info.info,
     fonts.fonts,
+    align.align,
     audit.audit,
     calibrate.calibrate,
     train.train,

@@ -32,6 +32,7 @@ _SLACK = 1
 # Of the steps from one box to the next, the share that runs along a line of text.
 _FLOWING = 0.6
 _NEXT_IN_LINE = 3  # At most this many sizes of a glyph away.
+_FURTHEST_SHIFT, _MOST_PIXELS_OF_SHIFT = 2, 100  # The first is in sizes of a glyph.
 _TALL = 1.05
 _EVENER = 0.8
 
@@ -42,6 +43,8 @@ class Placement(NamedTuple):
     fit: float
     #: Whether there are enough boxes to say that they miss the ink.
     is_poor: bool
+    #: Whether there are enough to say that they are not tight on it.
+    is_loose: bool
 
 
 def on_page(boxes: Rectangles, turn: Turn, shape: tuple[int, ...]) -> Rectangles:
@@ -69,7 +72,32 @@ def place_boxes(ink: Ink, boxes: Rectangles, expected: Turn, likely: Turn) -> Pl
             # The cells of a form fit as well upside down.
             is_as_good = fits[TOP_TO_BOTTOM] >= max(_POOR, fits[expected] - _LEAD / 10)
             best = TOP_TO_BOTTOM if is_as_good and fits[expected] < _TIGHT else expected
-    return Placement(best, fits[best], fits[best] < _POOR and len(boxes) >= _FEWEST_TO_FLOW)
+    fit_of_many = fits[best] if len(boxes) >= _FEWEST_TO_FLOW else 1
+    return Placement(best, fits[best], fit_of_many < _POOR, fit_of_many < _TIGHT)
+
+
+def best_shift(ink: Ink, boxes: Rectangles) -> tuple[int, int]:
+    """How far right and down the boxes fit clearly better, as on a page that was cropped since."""
+    sample = boxes[:: -(-len(boxes) // _SAMPLE)]
+    reach = min(round(_FURTHEST_SHIFT * _size(sample)), _MOST_PIXELS_OF_SHIFT)
+    covered = np.sum([_ink_covered(ink, box, reach) for box in sample.tolist()], axis=0)
+    down, across = (int(at) - reach for at in np.unravel_index(covered.argmax(), covered.shape))
+    here, there = (
+        np.mean([box_fit(ink, *box) for box in laid])
+        for laid in (sample, sample + np.array([across, down] * 2))
+    )
+    return (across, down) if there >= max(_TIGHT, here + 2 * _LEAD) else (0, 0)
+
+
+def _ink_covered(ink: Ink, box: list[int], reach: int) -> NDArray[np.int32]:
+    """The ink in a box for each shift down and right, from -reach to reach."""
+    x, y = (max(side - reach, 0) for side in box[:2])
+    near = ink[y : max(box[3] + reach, 0), x : max(box[2] + reach, 0)]
+    sums = np.pad(near.cumsum(0, np.int32).cumsum(1, np.int32), (1, 0))
+    steps = np.arange(-reach, reach + 1)
+    left, right = (np.clip(side - x + steps, 0, near.shape[1]) for side in box[::2])
+    top, bottom = (np.clip(side - y + steps, 0, len(near))[:, None] for side in box[1::2])
+    return np.asarray(sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left])
 
 
 def box_fit(ink: Ink, left: int, top: int, right: int, bottom: int) -> float:
@@ -117,7 +145,10 @@ def upright_turn(
         return bool(along.mean() >= _FLOWING)
 
     if flows(boxes):
-        return UNTURNED
+        # Lines run the same way when the page is mirrored from top to bottom.
+        stored = as_stored.rectangles(boxes, shape)
+        is_mirrored = as_stored == TOP_TO_BOTTOM and _share_baseline(stored)
+        return as_stored if is_mirrored else UNTURNED
     if as_stored != UNTURNED:
         stored = as_stored.rectangles(boxes, shape)
         is_plainly_on_its_side = as_stored.transpose and not may_run_down and _are_tall(stored)

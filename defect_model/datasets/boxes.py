@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from defect_model.datasets.collector import naming
 from defect_model.datasets.dataset import check_size
-from defect_model.datasets.labels import is_invisible, tidy_label
+from defect_model.datasets.labels import is_invisible, tidy_label, whole_number
+from defect_model.fonts.alphabets import without_idle_characters
 from glyphsieve_io import InputError
 
-_SEPARATOR = re.compile(r"[ \t]+")
+_SEPARATOR = re.compile(r"[ \t]+|(?<=\S)[\xa0\u3000](?=[0-9])")
 _NUMBER = re.compile(r"[-+]?[0-9]{1,9}")
 _SIDES = 4
 _LINE_LEVEL_CURE = "Make one box for each glyph, as `tesseract IMAGE NAME makebox` does."
@@ -50,7 +51,15 @@ def parse_boxes(text: str) -> list[Box]:
 
 
 def _fields(line: str) -> list[str]:
-    return _SEPARATOR.split(line.strip(" \t"), _SIDES + 2)
+    """Editors put direction marks round the numbers of a line too, and pandas adds a ".0"."""
+    fields = _SEPARATOR.split(line.strip(" \t"), _SIDES + 4)
+    if len(fields) > _SIDES + 2 and is_invisible(fields[0]):
+        del fields[0]
+    numbers = (
+        field if field.isdecimal() else whole_number(without_idle_characters(field))
+        for field in fields[1:]
+    )
+    return [fields[0], *filter(None, numbers)]
 
 
 def _parse_line(number: int, line: str, has_pages: bool) -> Box | None:

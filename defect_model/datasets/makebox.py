@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from defect_model.datasets.box_fit import Ink, box_fit
 from defect_model.datasets.box_matching import Rectangle, Slot, match_line
+from defect_model.datasets.box_trimming import overlapping, pieces_of, trimmed_boxes
 from glyphsieve_io.turns import Rectangles, Turn
 
 # Boxes that people drew have a stray or two, where a dot lies under an italic letter.
@@ -38,13 +39,19 @@ class Mended(NamedTuple):
 
 def mend_boxes(ink: Ink, boxes: Rectangles, symbols: Sequence[str]) -> Mended:
     """For an upright page, with the boxes in the order of the text."""
-    boxes = np.clip(boxes, 0, ink.shape[::-1] * 2)
+    boxes, moved, lost = _matched_again(ink, np.clip(boxes, 0, ink.shape[::-1] * 2), symbols)
+    trimmed = boxes.copy()
+    trimmed[~lost] = trimmed_boxes(ink, boxes[~lost])
+    return Mended(trimmed, moved | (trimmed != boxes).any(axis=1), lost)
+
+
+def _matched_again(ink: Ink, boxes: Rectangles, symbols: Sequence[str]) -> Mended:
     mended = Mended(boxes.copy(), np.zeros(len(boxes), np.bool_), np.zeros(len(boxes), np.bool_))
     strays = _strays(ink, boxes)
     if strays.sum() <= _LEAST_SHARE_OF_STRAYS * len(boxes):
         return mended
     height = float(np.median(boxes[:, 3] - boxes[:, 1]))
-    sizes, pieces = _usual_sizes(boxes, symbols, _near(strays, 1)), _pieces(ink)
+    sizes, pieces = _usual_sizes(boxes, symbols, _near(strays, 1)), pieces_of(ink)[1]
     suspect = _near(strays, _REACH)
     for rows in _lines(boxes, height):
         if not strays[rows].any():
@@ -68,10 +75,8 @@ def mend_boxes(ink: Ink, boxes: Rectangles, symbols: Sequence[str]) -> Mended:
 
 def _strays(ink: Ink, boxes: Rectangles) -> NDArray[np.bool_]:
     """The boxes that overlap the next or the last, have no ink of their own and fit none."""
-    near, far = np.maximum(boxes[:-1], boxes[1:])[:, :2], np.minimum(boxes[:-1], boxes[1:])[:, 2:]
-    overlaps = np.pad((far > near).all(axis=1), 1)
     strays = np.zeros(len(boxes), np.bool_)
-    for row in np.flatnonzero(overlaps[:-1] | overlaps[1:]).tolist():
+    for row in np.flatnonzero(overlapping(boxes)).tolist():
         left, top, right, bottom = boxes[row].tolist()
         own = ink[top:bottom, left:right].copy()
         whole = np.count_nonzero(own)
@@ -95,13 +100,6 @@ def _usual_sizes(
     for row in np.flatnonzero(~doubtful).tolist():
         seen[symbols[row]].append(boxes[row, 2:] - boxes[row, :2])
     return {symbol: tuple(np.median(sizes, axis=0).tolist()) for symbol, sizes in seen.items()}
-
-
-def _pieces(ink: Ink) -> Rectangles:
-    from scipy import ndimage  # Slow to load, and most pages need no mending.
-
-    found = ndimage.find_objects(ndimage.label(ink, np.ones((3, 3)))[0])
-    return np.array([(x.start, y.start, x.stop, y.stop) for y, x in found]).reshape(-1, 4)
 
 
 def _pieces_in(pieces: Rectangles, boxes: Rectangles) -> Rectangles:

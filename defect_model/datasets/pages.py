@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from defect_model.datasets import split_names
-from defect_model.datasets.box_fit import Placement, on_page, place_boxes, upright_turn
+from defect_model.datasets.box_fit import Placement, best_shift, on_page, place_boxes, upright_turn
 from defect_model.datasets.boxes import Box, parse_boxes
 from defect_model.datasets.collector import Collector, naming
 from defect_model.datasets.files import Files, with_suffix
@@ -36,9 +36,11 @@ def read_pairs(files: Files, collector: Collector) -> set[PurePosixPath]:
         for path in with_suffix(files, suffix):
             images.setdefault(str(path.with_suffix("")), path)
             images.setdefault(str(path), path)
+    any_case = {name.casefold(): path for name, path in reversed(images.items())}
     used = set()
     for box_path in with_suffix(files, ".box"):
-        image_path = images.get(str(box_path.with_suffix("")))
+        name = str(box_path.with_suffix(""))
+        image_path = images.get(name) or any_case.get(name.casefold())
         with naming(box_path):
             if image_path is None:
                 raise InputError(f"Its page is missing. Give {box_path.stem}.tif or .png with it.")
@@ -140,6 +142,8 @@ class _Cut:
         self._as_stored = as_stored
         self.placement: Placement = place_boxes(ink, _sides(boxes), expected, as_stored)
         laid = on_page(_sides(boxes), self.placement.turn, page.shape)
+        self._shift = best_shift(ink, laid) if self.placement.is_loose else (0, 0)
+        laid += self._shift * 2
         _check_inside(laid, boxes, page.shape)
         self._upright = upright_turn(laid, symbols, page.shape, as_stored)
         self._page = self._upright.image(without_shadows(page))
@@ -152,7 +156,12 @@ class _Cut:
 
     def notes(self) -> Iterator[str]:
         turn = self.placement.turn
-        if self.placement.is_poor:
+        if any(self._shift):
+            yield (
+                "Its boxes fit once they are moved {} pixels right and {} down, as if the page was "
+                "cropped or padded since, and are read so."
+            ).format(*self._shift)
+        if self.placement.is_poor and not any(self._shift):
             yield f"Its boxes do not fit the ink, from any corner. {_CHECK} {_LOOK}"
         elif turn == self._as_stored != UNTURNED:
             yield "Its boxes fit the pixels as stored, before the EXIF turn, and are read so."

@@ -75,7 +75,9 @@ def test_boxes_from_another_corner_are_laid_where_they_fit(turn, words):
     assert_is_right(read(encoded(typeset()[0]), turn), words)
 
 
-@pytest.mark.parametrize(("code", "turn"), [(6, ANTICLOCKWISE), (8, CLOCKWISE), (3, UPSIDE_DOWN)])
+@pytest.mark.parametrize(
+    ("code", "turn"), [(6, ANTICLOCKWISE), (8, CLOCKWISE), (3, UPSIDE_DOWN), (4, TOP_TO_BOTTOM)]
+)
 def test_boxes_may_fit_a_photograph_as_shown_or_as_stored(code, turn):
     exif = Image.Exif()
     exif[_ORIENTATION] = code
@@ -115,6 +117,39 @@ def test_boxes_as_makebox_writes_them_get_their_own_ink():
     made[21] = boxes[20]
     made[22] = [*np.minimum(*boxes[21:23])[:2], *np.maximum(*boxes[21:23])[2:]]
     assert_is_right(read(encoded(page), boxes=made), "3 are moved to their own ink")
+
+
+@pytest.mark.parametrize(("every", "reach"), [(1, 0.5), (4, 0.5), (3, 1)])
+def test_boxes_that_reach_into_the_next_letter_are_trimmed(every, reach):
+    page, boxes = typeset()
+    long = boxes.copy()
+    for row in range(0, len(boxes) - 1, every):
+        left, top, right, _ = boxes[row + 1]
+        if left > boxes[row, 0]:
+            long[row, 1:3] = min(top, boxes[row, 1]), left + reach * (right - left)
+    assert_is_right(read(encoded(page), boxes=long), "moved to their own ink")
+
+
+@pytest.mark.parametrize(("down", "across"), [(0, 7), (12, 0), (25, 20)])
+def test_boxes_follow_a_page_that_was_padded_since(down, across):
+    moved = np.roll(typeset()[0], (down, across), (0, 1))
+    assert_is_right(read(encoded(moved)), f"{across} pixels right and {down} down")
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "\u200e {} {} {} {} {} {}\u200e",
+        "\u202b{}\u202c \u202a{} {} {} {} {} \u202c",
+        "{}\xa0{} {} {} {} {}",
+        "{} {}.0 {}.0 {}.0 {}.0 {}",
+    ],
+)
+def test_what_editors_put_round_the_numbers_is_passed_over(form):
+    page, boxes = typeset()
+    lines = box_file(boxes, page.shape).decode().splitlines()
+    text = "\n".join(form.format(*line.split()) for line in lines)
+    assert_is_right(read_dataset({"Page.PNG": encoded(page), "page.box": text.encode()}))
 
 
 @pytest.mark.parametrize("number", [1, 2])

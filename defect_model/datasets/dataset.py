@@ -192,7 +192,7 @@ def check_size(glyphs: int, pixels: int) -> None:
 
 
 def text_column(texts: Sequence[str]) -> NDArray[np.str_]:
-    distinct = set(texts)
+    distinct = dict.fromkeys(texts)
     # Every row is as wide as the longest, so one long name could cost gigabytes.
     size = _BYTES_PER_CHARACTER * len(texts) * max(map(len, distinct), default=0)
     check_limit("max_archive_bytes", size, "the size in bytes of the dataset's labels")

@@ -24,7 +24,10 @@ _LABEL = (
     *("transcription", "ground_truth", "gt", "labels", "class", "class_name", "category", "target"),
 )
 _GROUP = ("group", "writer", "page")
-_SPLIT = ("split",)
+_SPLIT = ("split", "is_test")
+_TEST_MARKS = dict.fromkeys(("1", "1.0", "true", "yes"), "test") | dict.fromkeys(
+    ("0", "0.0", "false", "no"), "train"
+)
 _DELIMITERS = ",;\t|"
 # A title, or Excel's "sep=;", may stand above the header.
 _HEADER_WITHIN = 20
@@ -82,6 +85,14 @@ def looks_like_table(data: bytes) -> bool:
 
 def parse_label_table(text: str) -> LabelTable:
     """Every row but the header and the empty ones."""
+    rows, headings = table = _parsed(text)
+    if "is_test" not in headings or "split" in headings:
+        return table
+    named = [row._replace(split=_TEST_MARKS.get(row.split.lower(), row.split)) for row in rows]
+    return LabelTable(named, headings)
+
+
+def _parsed(text: str) -> LabelTable:
     if _JSON_START.search(text[:_START]):
         return _json_table(text)
     lines = io.StringIO(text, newline="\n")
@@ -220,7 +231,7 @@ def _json_cell(value: Any) -> str:
         value = value[0]
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    if isinstance(value, list | dict | bool):
+    if isinstance(value, list | dict):
         raise InputError(f"{json.dumps(value)[:60]} stands where text should. Give plain text.")
     return "" if value is None else str(value).strip()
 

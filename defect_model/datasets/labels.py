@@ -142,7 +142,7 @@ def quoted(labels: Sequence[str]) -> str:
 
 
 def _no_symbols(counts: Counter[str]) -> Iterator[str]:
-    others = [label for label in counts if not is_one_symbol(label.strip())]
+    others = [label for label in counts if not is_one_symbol(tidy_label(label))]
     if all(label.isdecimal() for label in counts):
         if large := [label for label in others if len(label.lstrip("0")) > 1]:
             yield (

@@ -20,9 +20,12 @@ from glyphsieve_io.limits import check_limit
 Reader = Callable[[Files, Collector], set[PurePosixPath]]
 
 _OTHER_IMAGES = (".heic", ".heif", ".avif", ".jxl", ".svg", ".tga", ".pcx", ".ico", ".psd")
+_IMAGE_MARKS = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"GIF8")
 _CURES = {
     (".xlsx", ".xls", ".ods", ".numbers", ".parquet"): "Save the table as CSV in UTF-8.",
     (".7z", ".rar", ".tar", ".gz", ".tgz"): "Unpack the archive, or pack it as a zip file.",
+    (".npy", ".mat", ".h5", ".hdf5", ".pkl", ".pt"): "Save the arrays in one .npz file.",
+    (".csv", ".tsv"): "A table needs a header that names its columns, as in file_name,symbol.",
     _OTHER_IMAGES: "Save the images as PNG.",
 }
 _LAYOUTS = (
@@ -102,6 +105,16 @@ def _warn_of_unused(files: Files, used: set[PurePosixPath], collector: Collector
         collector.warnings.append(
             f"{len(unused):,} images or archives, such as {unused[0]}, have no label and are "
             "left out."
+        )
+    # Other files may be large, so only those in a folder of nothing else but glyphs are opened.
+    folders = {path.parent for path in used} - {
+        path.parent for path in used if path.suffix.lower() not in IMAGE_SUFFIXES
+    }
+    beside = sorted(path for path in files.keys() - used - {*unused} if path.parent in folders)
+    if misnamed := [path for path in beside if files[path]().startswith(_IMAGE_MARKS)]:
+        collector.warnings.append(
+            f"{len(misnamed):,} images, such as {misnamed[0]}, are left out, since their names "
+            "do not end in .png, .jpg or the like. Rename them."
         )
     if others := with_suffix(files.keys() - used, *_OTHER_IMAGES):
         collector.warnings.append(

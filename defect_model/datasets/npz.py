@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from defect_model.datasets import split_names
 from defect_model.datasets.collector import Collector
 from defect_model.datasets.dataset import MARKS, Dataset, check_size, text_column
-from defect_model.datasets.labels import label_warnings
+from defect_model.datasets.labels import label_warnings, whole_number
 from defect_model.datasets.places import Places
 from defect_model.datasets.shades import darkened
 from glyphsieve_io import InputError, pack_arrays, read_npz, unpack_arrays
@@ -38,10 +38,8 @@ _OTHER_NAMES = {
     "labels": ("y", "label", "target", "targets", "arr_1"),
     "classes": ("class_names", "target_names", "symbols"),
 }
-_TRAIN_AND_TEST = (
-    ("x_train", "y_train", "x_test", "y_test"),
-    ("train_images", "train_labels", "test_images", "test_labels"),
-)
+_SPLITS = ("train", "val", "valid", "validation", "test")
+_NAMES_IN_SPLITS = (("x_{}", "y_{}"), ("{}_x", "{}_y"), ("{}_images", "{}_labels"))
 _LAST_CODE_POINT = 0x10FFFF
 
 
@@ -98,27 +96,24 @@ def read_npz_file(path: PurePosixPath, data: bytes, collector: Collector, *, is_
 def _dataset(arrays: Arrays, data: bytes, polarity: Polarity) -> Dataset:
     if "meta" in arrays and b'"format":"glyphsieve' in arrays["meta"].tobytes():
         return dataset_from_bytes(data)
-    arrays = _under_our_names(arrays)
+    arrays, assumed = _in_our_shapes(_under_our_names(arrays))
     greys, inverted, notes = darkened(_images(arrays), polarity, is_array=True)
     labels = _texts(arrays, "labels", len(greys))
+    if all(whole_number(label) != label for label in set(labels)):  # Floats that were made text.
+        labels = list(map(cache(whole_number), labels))
     if "classes" in arrays and arrays["labels"].dtype.kind in "iuf":
         names = dict(enumerate(_texts(arrays, "classes", arrays["classes"].size)))
         if arrays["classes"].dtype.kind in "US" and set(map(int, labels)) <= names.keys():
             labels = [names[int(label)] for label in labels]
     dataset = Dataset.of_greys(greys, labels, *_groups_and_test_marks(arrays, len(greys)))
-    return replace(dataset, inverted=inverted, warnings=(*notes, *label_warnings(labels)))
+    return replace(dataset, inverted=inverted, warnings=(*assumed, *notes, *label_warnings(labels)))
 
 
 def _under_our_names(arrays: Arrays) -> Arrays:
     """Also as Keras, scikit-learn and a plain `savez(file, images, labels)` name them."""
     lower = {name.lower(): array for name, array in arrays.items()}
-    for names in _TRAIN_AND_TEST:
-        if "labels" not in lower and lower.keys() >= set(names):
-            train, train_labels, test, test_labels = (lower[name] for name in names)
-            with blaming_input("The arrays for training and testing do not match", "Fix them."):
-                lower["images"] = np.concatenate([train, test])
-                lower["labels"] = np.concatenate([train_labels, test_labels])
-            lower["is_test"] = np.arange(len(lower["images"])) >= len(train)
+    if "labels" not in lower:
+        lower |= _splits_joined(lower)
     found = {
         ours: next((lower[name] for name in (ours, *others) if name in lower), None)
         for ours, others in _OTHER_NAMES.items()
@@ -128,6 +123,39 @@ def _under_our_names(arrays: Arrays) -> Arrays:
     if found["labels"] is None:
         return arrays
     return lower | {name: array for name, array in found.items() if array is not None}
+
+
+def _splits_joined(arrays: Arrays) -> Arrays:
+    parts = [
+        (arrays[images.format(split)], arrays[labels.format(split)], split == "test")
+        for split in _SPLITS
+        for images, labels in _NAMES_IN_SPLITS
+        if images.format(split) in arrays and labels.format(split) in arrays
+    ]
+    if not parts:
+        return {}
+    stacks, columns, marks = zip(*parts, strict=True)
+    with blaming_input("The arrays for training and testing do not match", "Fix them."):
+        if list(map(len, stacks)) != list(map(len, columns)):
+            raise ValueError("a split has more images than labels, or fewer")
+        return {
+            "images": np.concatenate(stacks),
+            "labels": np.concatenate(columns),
+            "is_test": np.repeat(marks, list(map(len, stacks))),
+        }
+
+
+def _in_our_shapes(arrays: Arrays) -> tuple[Arrays, list[str]]:
+    """Images that were flattened and labels that are one-hot, as networks take them."""
+    images, labels = arrays.get("images", np.zeros(0)), arrays.get("labels", np.zeros(0))
+    changed, notes = {}, []
+    is_table = labels.ndim == 2 and labels.shape[1] > 1 and labels.dtype.kind in "buif"
+    if is_table and ((labels == 1).sum(1) == 1).all() and np.count_nonzero(labels) == len(labels):
+        changed["labels"] = labels.argmax(1)
+    if images.ndim == 2 and (side := math.isqrt(images.shape[1])) ** 2 == images.shape[1] > 1:
+        changed["images"] = images.reshape(len(images), side, side)
+        notes.append(f"Each row of the images is taken for {side} x {side} pixels, row by row.")
+    return arrays | changed, notes
 
 
 def _images(arrays: Arrays) -> Bitmaps:
@@ -183,7 +211,7 @@ def _group_name(arrays: Arrays) -> str | None:
 def _groups_and_test_marks(arrays: Arrays, count: int) -> tuple[list[str], list[bool]]:
     group, is_test = _group_name(arrays), [False] * count
     if "is_test" in arrays:
-        is_test = _column(arrays, "is_test", count, "biu").astype(np.bool_).tolist()
+        is_test = _column(arrays, "is_test", count, "biuf").astype(np.bool_).tolist()
     elif "split" in arrays and arrays["split"].dtype.kind in "US":
         is_test = list(map(cache(split_names.is_test), _texts(arrays, "split", count)))
     return _texts(arrays, group, count) if group else [""] * count, is_test

@@ -4,7 +4,7 @@ import re
 from pathlib import PurePosixPath
 
 _KINDS = r"(?P<test>test(?:ing|s)?)|train(?:ing|val)?|val(?:id|idation)?|dev|eval(?:uation)?"
-_NOUNS = r"set|data(?:set)?|split|images?|imgs?|digits|labels?|list|gt|files|samples|\d+"
+_NOUNS = r"set|data(?:set)?|split|images?|imgs?|digits|labels?|list|gt|files|samples|zip|\d+"
 # As in "testing", "Test Set", "mnist_test", "rec_gt_test" and "test2017".
 _SPLIT = re.compile(rf"(?:.*[-_ .])?(?:{_KINDS})(?:[-_ .]?(?:{_NOUNS}))*+", re.IGNORECASE)
 

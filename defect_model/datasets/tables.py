@@ -24,7 +24,7 @@ from defect_model.datasets.labels import (
 from glyphsieve_io import InputError
 from glyphsieve_io.images import IMAGE_SUFFIXES
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".jsonl", ".ndjson", ".json")
+TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".lst", ".list", ".jsonl", ".ndjson", ".json")
 
 
 class _Listing(NamedTuple):

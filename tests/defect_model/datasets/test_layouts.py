@@ -125,6 +125,9 @@ def test_pages_of_one_name_in_two_books_are_two_groups():
         {"X": STACK[:, None] * 1.06 - 1e-16, "y": [[0], [1], [0], [1]]},
         {"images": np.repeat(STACK[..., None], 3, -1) * 255, "labels": [0.0, 1.0, 0.0, 1.0]},
         {"x_train": STACK[:2], "y_train": [0, 1], "x_test": STACK[2:], "y_test": [0, 1]},
+        {"train_x": STACK[:2], "train_y": [0, 1], "val_x": STACK[2:], "val_y": [0, 1]},
+        {"images": STACK, "labels": np.eye(2)[[0, 1, 0, 1]]},
+        {"images": STACK, "labels": ["0.0", "1.0", "0.0", "1.0"]},
         {"data": STACK, "target": [1, 0, 1, 0], "target_names": ["1", "0"]},
     ],
 )
@@ -133,6 +136,23 @@ def test_arrays_as_other_libraries_name_and_shape_them(arrays):
     np.testing.assert_array_equal(dataset.images(), 255 - 255 * STACK)
     assert dataset.labels.tolist() == list("0101")
     assert dataset.is_test.sum() == 2 * ("x_test" in arrays)
+
+
+def test_flat_images_are_taken_to_be_square_and_that_is_said():
+    square = np.pad(STACK, ((0, 0), (0, 1), (0, 0)))
+    dataset = read_dataset({"set.npz": npz(images=square.reshape(4, -1), labels=list("abab"))})
+    np.testing.assert_array_equal(dataset.images(), 255 - 255 * square)
+    assert "8 x 8" in dataset.warnings[0]
+
+
+def test_an_image_without_its_suffix_is_not_lost_in_silence():
+    dataset = read_dataset(images("a/1.png", "b/1.png", "b/2") | {"b/notes": b"text"})
+    assert dataset.warnings[0].startswith("1 images, such as b/2,")
+
+
+def test_the_splits_may_be_archives_in_an_archive():
+    splits = {f"{name}.zip": zipped(images("a/1.png", "b/1.png")) for name in ("test", "train")}
+    assert read_dataset({"set.zip": zipped(splits)}).is_test.tolist() == [True] * 2 + [False] * 2
 
 
 def test_rows_of_the_other_shade_are_read_as_they_look_and_counted():

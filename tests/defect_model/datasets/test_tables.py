@@ -88,6 +88,12 @@ def test_an_image_that_two_tables_list_is_one_glyph():
         read_dataset(IMAGES | tables | {"test.csv": b"2.png,1"})
 
 
+def test_a_column_may_mark_the_test_rows():
+    table = "file,label,is_test\n0.png,a,TRUE\n1.png,é,0\n2.png,7,1\n"
+    dataset = read_dataset(table_folder(table))
+    assert (dataset.is_test.tolist(), dataset.warnings) == ([True, False, True], ())
+
+
 def test_class_numbers_do_not_replace_the_symbols_that_folders_name():
     files = {f"{label}/{name}": IMAGES[name] for name, label in ROWS}
     dataset = read_dataset(files | {"train.txt": "a/0.png 0\né/1.png 1\n7/2.png 2".encode()})

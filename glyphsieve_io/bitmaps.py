@@ -9,8 +9,18 @@ from numpy.typing import NDArray
 
 from glyphsieve_io import InputError
 from glyphsieve_io.kernels import kernel
-from glyphsieve_io.preparation.edges import Box, edge_shade, enlarge, ink_box, zoom_of
-from glyphsieve_io.preparation.shades import WHITE, clear
+from glyphsieve_io.preparation.edges import (
+    MOST_SIDE,
+    SCRATCH,
+    Box,
+    edge_shade,
+    heighten,
+    ink_box,
+    widen,
+    zoom_of,
+)
+from glyphsieve_io.preparation.paper import BANDS
+from glyphsieve_io.preparation.shades import clear
 
 Polarity = Literal["auto", "dark", "light"]
 
@@ -20,8 +30,8 @@ MID_GREY = 128
 
 # The fields of a batch, as kernels take them.
 _Arrays = tuple[NDArray[np.uint8], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]
-# A plan to enlarge an image: the box of its ink, the shade of its paper, and that of its edge.
-_PLAN_FIELDS = 6
+# A plan to enlarge an image: the box of its ink, the factor, and the shades of paper and edge.
+_TOP, _LEFT, _HEIGHT, _WIDTH, _ZOOM, _PAPER, _EDGE = range(7)
 
 
 @dataclass(frozen=True)
@@ -80,14 +90,17 @@ def binarize(
     """
     batch = Bitmaps.of(greys)
     images = (batch.pixels, batch.offsets, batch.heights, batch.widths)
-    plans = np.zeros((len(batch), _PLAN_FIELDS), np.int64)
-    heights, widths = batch.heights.copy(), batch.widths.copy()
-    if not _threshold_all(images, _code(polarity), own_size, plans, (heights, widths)):
+    plans = np.zeros((len(batch), _EDGE + 1), np.int64)
+    _threshold_all(images, _code(polarity), own_size, np.empty(2 * BANDS, np.int64), plans)
+    zooms = plans[:, _ZOOM]
+    if not zooms.any():
         return batch
+    heights = np.where(zooms, (plans[:, _HEIGHT] + 2) * zooms, batch.heights)
+    widths = np.where(zooms, (plans[:, _WIDTH] + 2) * zooms, batch.widths)
     offsets = offsets_of(heights * widths)
-    pixels = np.empty(offsets[-1], np.uint8)
-    _enlarge_all(images, plans, (pixels, offsets, heights, widths))
-    return Bitmaps(pixels, offsets, heights, widths)
+    inks = np.empty(offsets[-1] + MOST_SIDE, np.uint8)
+    _enlarge_all(images, plans, np.zeros(SCRATCH, np.int16), inks, offsets)
+    return Bitmaps(inks[:-MOST_SIDE], offsets, heights, widths)
 
 
 def cleared(greys: Sequence[NDArray[np.uint8]], polarity: Polarity = "auto") -> Bitmaps:
@@ -105,7 +118,9 @@ def _cleared(
 ) -> tuple[Bitmaps, NDArray[np.bool_]]:
     batch = Bitmaps.of(greys)
     images = (batch.pixels, batch.offsets, batch.heights, batch.widths)
-    return batch, _clear_all(images, _code(polarity))
+    inverted = np.zeros(len(batch), np.bool_)
+    _clear_all(images, _code(polarity), np.empty(2 * BANDS, np.int64), inverted)
+    return batch, inverted
 
 
 def _code(polarity: Polarity) -> int:
@@ -114,57 +129,62 @@ def _code(polarity: Polarity) -> int:
     return get_args(Polarity).index(polarity)
 
 
-@kernel(inline=True)
-def _image(images: _Arrays, index: int) -> NDArray[np.uint8]:
-    pixels, offsets, heights, widths = images
-    return pixels[offsets[index] : offsets[index + 1]].reshape(heights[index], widths[index])
-
-
-@kernel
-def _clear_all(images: _Arrays, polarity: int) -> NDArray[np.bool_]:
-    inverted = np.zeros(len(images[1]) - 1, np.bool_)
+@kernel(allocates=False)
+def _clear_all(
+    images: _Arrays, polarity: int, scratch: NDArray[np.int64], inverted: NDArray[np.bool_]
+) -> None:
+    pixels, offsets, _, widths = images
     for index in range(len(inverted)):
-        inverted[index] = clear(_image(images, index), polarity).was_inverted
-    return inverted
+        image = pixels[offsets[index] : offsets[index + 1]]
+        if len(image):
+            inverted[index] = clear(image, widths[index], polarity, scratch).was_inverted
 
 
-@kernel
+@kernel(allocates=False)
 def _threshold_all(
     images: _Arrays,
     polarity: int,
     own_size: bool,
+    scratch: NDArray[np.int64],
     plans: NDArray[np.int64],
-    sides: tuple[NDArray[np.int64], NDArray[np.int64]],
-) -> bool:
-    """Threshold in place, but leave a plan and new sides for each image that is to be enlarged."""
-    counts, any_planned = np.empty(WHITE + 1, np.int64), False
+) -> None:
+    """Threshold in place, but only leave a plan for each image that is to be enlarged."""
+    pixels, offsets, _, widths = images
     for index in range(len(plans)):
-        image = _image(images, index)
-        darkest, lightest, is_bilevel, _ = clear(image, polarity)
+        image, width = pixels[offsets[index] : offsets[index + 1]], widths[index]
+        if not len(image):
+            continue
+        darkest, lightest, is_bilevel, _ = clear(image, width, polarity, scratch)
         edge = (darkest + lightest) // 2
-        if not (is_bilevel or own_size):
-            edge = edge_shade(image, darkest, lightest, counts)
-            box = ink_box(image, edge)
-            zoom = zoom_of(box)
-            if zoom > 1:
-                plans[index] = box.top, box.left, box.height, box.width, lightest, edge
-                sides[0][index], sides[1][index] = (box.height + 2) * zoom, (box.width + 2) * zoom
-                any_planned = True
+        if not (is_bilevel or own_size) and darkest < lightest:
+            edge = edge_shade(image, width, darkest, lightest)
+            box = ink_box(image, width, edge)
+            if zoom_of(box) > 1:
+                plan = plans[index]
+                plan[_TOP], plan[_LEFT], plan[_HEIGHT], plan[_WIDTH] = box
+                plan[_ZOOM], plan[_PAPER], plan[_EDGE] = zoom_of(box), lightest, edge
                 continue
-        pixels, limit = image.reshape(-1), np.uint8(edge)
-        for i in range(len(pixels)):
-            pixels[i] = pixels[i] <= limit
-    return any_planned
+        limit = np.uint8(edge)
+        for i in range(len(image)):
+            image[i] = image[i] <= limit
 
 
-@kernel
-def _enlarge_all(images: _Arrays, plans: NDArray[np.int64], inks: _Arrays) -> None:
+@kernel(allocates=False)
+def _enlarge_all(
+    images: _Arrays,
+    plans: NDArray[np.int64],
+    scratch: NDArray[np.int16],
+    inks: NDArray[np.uint8],
+    starts: NDArray[np.int64],
+) -> None:
+    pixels, offsets, _, widths = images
     for index in range(len(plans)):
-        image, ink = _image(images, index), _image(inks, index)
-        top, left, height, width, paper, edge = plans[index]
-        if height:
-            enlarge(image, Box(top, left, height, width), paper, edge, ink)
+        image, ink = pixels[offsets[index] : offsets[index + 1]], inks[starts[index] :]
+        plan = plans[index]
+        if plan[_ZOOM]:
+            box = Box(plan[_TOP], plan[_LEFT], plan[_HEIGHT], plan[_WIDTH])
+            widen(image, widths[index], box, plan[_PAPER], scratch)
+            heighten(scratch, box, plan[_EDGE], ink)
         else:
-            source, target = image.reshape(-1), ink.reshape(-1)
-            for i in range(len(source)):
-                target[i] = source[i]
+            for i in range(len(image)):
+                ink[i] = image[i]

@@ -4,8 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from glyphsieve_io.preparation.shades import FAINT_CONTRAST, WHITE, Grey
+from glyphsieve_io.preparation.pixels import WHITE
+from glyphsieve_io.preparation.shades import FAINT_CONTRAST
 
+Grey = NDArray[np.uint8]
 Floats = NDArray[np.float32]
 
 # The paper is estimated on a grid of about this many cells along the page, of at least two pixels.

@@ -11,22 +11,43 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glyphsieve_io.kernels import kernel
-from glyphsieve_io.preparation.shades import WHITE, Grey
+from glyphsieve_io.preparation.pixels import Lines, Pixels, lines_of, up_to
+
+Shorts = NDArray[np.int16]
+i16 = np.int16
 
 # Ink and paper are measured in the box of the pixels within this many eighths of the darkest,
 # and in a rim round it.
 BOX_EIGHTHS, RIM = 5, 2
 # The two means settle within this many rounds.
 ROUNDS = 4
-# The edge lies this many sixteenths of the way from the mean ink to the mean paper. It is past
-# half way since a broken stroke costs more than a thick one.
-EDGE_SIXTEENTHS = 9
+# The edge lies this many 32nds of the way from the mean ink to the mean paper. It is past half
+# way since a broken stroke costs more than a thick one.
+EDGE_PARTS = 17
 # The ink is enlarged by the largest whole factor that keeps it within this many pixels.
 ENLARGED_SIDE, MOST_ZOOM = 56, 4
 # With a pixel of paper on each side, enlarged too.
 MOST_SIDE = ENLARGED_SIDE + 2 * MOST_ZOOM
-TAPS, WEIGHT = 4, 64
-U1, U2, U3 = np.uint64(1), np.uint64(2), np.uint64(3)
+# A new pixel is a sum over so many old ones each way, whose weights add up to 1 << WEIGHT_BITS.
+# Shades are counted from LEVEL_ZERO, and then every sum fits in 16 bits.
+TAPS, WEIGHT_BITS, LEVEL_ZERO = 4, 5, 128
+#: For each zoom from 2, and each new pixel within an old one. These are Mitchell and Netravali's
+#: cubics, with (B, C) = (0, 0.75), (-0.5, 1) and (-1.2, 1.35): the smaller the glyph, the more of
+#: its strokes and counters blur has taken, and the more it is sharpened.
+WEIGHTS = (
+    ((-1, 8, 28, -3), (-3, 28, 8, -1)),
+    ((-2, 11, 29, -6), (-3, 38, -3, 0), (-6, 29, 11, -2)),
+    ((-4, 13, 31, -8), (-1, -2, 43, -8), (-8, 43, -2, -1), (-8, 31, 13, -4)),
+)
+# The old pixels that count reach this far beyond the box.
+_REACH = 1 + TAPS // 2
+_OLD_SIDE = ENLARGED_SIDE // 2 + 2 * _REACH
+_LINE = MOST_SIDE + 2 * TAPS * MOST_ZOOM
+#: The numbers that `enlarge` needs to work in.
+SCRATCH = _LINE + _OLD_SIDE * MOST_SIDE
+
+# The same weights by zoom, tap and new pixel, so that a whole row is one vector operation.
+_WEIGHTS = np.array([np.resize(each, (MOST_SIDE, TAPS)).T for each in WEIGHTS], i16)
 
 
 class Box(NamedTuple):
@@ -36,113 +57,104 @@ class Box(NamedTuple):
     width: int
 
 
-def _cubic_weights(zoom: int, phase: int) -> list[int]:
-    """Keys's kernel with a = -3/4, which also undoes a little of the blur. They sum to WEIGHT."""
-    offset, a = ((phase + 0.5) / zoom + 0.5) % 1, -0.75
-    far = [round(WEIGHT * a * t * (1 - t) ** 2) for t in (offset, 1 - offset)]
-    near = round(WEIGHT * ((a + 2) * offset**3 - (a + 3) * offset**2 + 1))
-    return [far[0], near, WEIGHT - near - sum(far), far[1]]
-
-
-#: For each zoom and each new pixel within an old one, the weights of the four nearest old pixels.
-WEIGHTS = np.zeros((MOST_ZOOM + 1, MOST_ZOOM, TAPS), np.int16)
-for _zoom in range(2, MOST_ZOOM + 1):
-    WEIGHTS[_zoom, :_zoom] = [_cubic_weights(_zoom, _phase) for _phase in range(_zoom)]
-
-
-@kernel(inline=True)
-def _has_ink(image: Grey, box: tuple[int, int, int, int], limit: int) -> bool:
-    top, bottom, left, right = box
-    for y in range(np.uint64(top), np.uint64(bottom)):
-        for x in range(np.uint64(left), np.uint64(right)):
-            if image[y, x] <= limit:
-                return True
+@kernel(allocates=False)
+def _has_ink(pixels: Pixels, lines: Lines, line: int, limit: int) -> bool:
+    for place in range(lines.length):
+        if pixels[np.uint64(line * lines.apart + place * lines.step)] <= limit:
+            return True
     return False
 
 
-@kernel
-def ink_box(image: Grey, limit: int) -> Box:
+@kernel(allocates=False)
+def _inked_lines(pixels: Pixels, lines: Lines, limit: int) -> tuple[int, int]:
+    """The first line with ink, and how many there are from it to the last."""
+    first, last = np.int64(0), lines.number - 1
+    while not _has_ink(pixels, lines, first, limit):
+        first += 1
+    while not _has_ink(pixels, lines, last, limit):
+        last -= 1
+    return first, last + 1 - first
+
+
+@kernel(allocates=False)
+def ink_box(pixels: Pixels, width: int, limit: int) -> Box:
     """The box of the pixels that are no lighter than `limit`. There must be one."""
-    top, left, (bottom, right) = 0, 0, image.shape
-    while not _has_ink(image, (top, top + 1, left, right), limit):
-        top += 1
-    while not _has_ink(image, (bottom - 1, bottom, left, right), limit):
-        bottom -= 1
-    while not _has_ink(image, (top, bottom, left, left + 1), limit):
-        left += 1
-    while not _has_ink(image, (top, bottom, right - 1, right), limit):
-        right -= 1
-    return Box(top, left, bottom - top, right - left)
+    rows, columns = lines_of(pixels, width)
+    top, height = _inked_lines(pixels, rows, limit)
+    left, breadth = _inked_lines(pixels, columns, limit)
+    return Box(top, left, height, breadth)
 
 
-@kernel(error_model="numpy")
-def edge_shade(image: Grey, darkest: int, lightest: int, counts: NDArray[np.int64]) -> int:
-    """The lightest shade that is ink, from Ridler and Calvard's two means. `counts` is scratch."""
-    box = ink_box(image, darkest + (lightest - darkest) * BOX_EIGHTHS // 8)
-    top, bottom = max(box.top - RIM, 0), min(box.top + box.height + RIM, image.shape[0])
-    left, right = max(box.left - RIM, 0), min(box.left + box.width + RIM, image.shape[1])
-    counts[:] = 0
-    for y in range(np.uint64(top), np.uint64(bottom)):
-        for x in range(np.uint64(left), np.uint64(right)):
-            counts[image[y, x]] += 1
-    area = (box.height + 2 * RIM) * (box.width + 2 * RIM)
-    counts[lightest] += area - (bottom - top) * (right - left)
-    _, total = _up_to(counts, WHITE)
+@kernel(allocates=False, error_model="numpy")
+def edge_shade(pixels: Pixels, width: int, darkest: int, lightest: int) -> int:
+    """The lightest shade that is ink, from Ridler and Calvard's two means."""
+    palest = darkest + (lightest - darkest) * BOX_EIGHTHS // 8
+    box = ink_box(pixels, width, palest)
+    top, bottom = max(box.top - RIM, 0), min(box.top + box.height + RIM, len(pixels) // width)
+    left, right = max(box.left - RIM, 0), min(box.left + box.width + RIM, width)
+    area, band = (
+        (box.height + 2 * RIM) * (box.width + 2 * RIM),
+        pixels[top * width : bottom * width],
+    )
+    # The band's sum, less its ends, and with paper where the rim leaves the image.
+    total = up_to(band, lightest)[1] + lightest * (area - (bottom - top) * (right - left))
+    for start in range(0, len(band), width):
+        for x in range(left):
+            total -= band[start + x]
+        for x in range(right, width):
+            total -= band[start + x]
     split, ink, paper = (darkest + lightest) // 2, darkest, lightest
     for _ in range(ROUNDS):
-        inked, ink_total = _up_to(counts, split)
-        ink, paper = ink_total // inked, (total - ink_total) // max(area - inked, 1)
-        split = (ink + paper) // 2
-    return ink + (paper - ink) * EDGE_SIXTEENTHS // 16
+        inked, ink_total = up_to(band, split)
+        ink, paper = ink_total // inked, (total - ink_total) // (area - inked)
+        last, split = split, min((ink + paper) // 2, palest)
+        if split == last:
+            break
+    return ink + (paper - ink) * EDGE_PARTS // 32
 
 
-@kernel(inline=True)
-def _up_to(counts: NDArray[np.int64], limit: int) -> tuple[int, int]:
-    """The number of pixels up to a shade, and the sum of their shades."""
-    count = total = 0
-    for shade in range(limit + 1):
-        count += counts[shade]
-        total += count
-    return count, (limit + 1) * count - total
-
-
-@kernel
+@kernel(allocates=False, error_model="numpy")
 def zoom_of(box: Box) -> int:
     return min(max(ENLARGED_SIDE // max(box.height, box.width), 1), MOST_ZOOM)
 
 
-@kernel
-def enlarge(image: Grey, box: Box, paper: int, edge: int, ink: Grey) -> None:
-    """Fill `ink` with the box and a pixel round it: enlarged, and 1 for shades up to `edge`."""
-    zoom, reach = zoom_of(box), 1 + TAPS // 2
-    height, width = box.height + 2 * reach, box.width + 2 * reach
-    line = np.empty(width, np.int16)
-    wide = np.zeros((height, MOST_SIDE), np.int16)
-    first, last = max(reach - box.left, 0), min(width, image.shape[1] + reach - box.left)
-    for y in range(height):
-        line[:] = paper
-        source = box.top - reach + y
-        if 0 <= source < image.shape[0]:
-            for x in range(first, last):
-                line[np.uint64(x)] = image[source, np.uint64(box.left - reach + x)]
-        for phase in range(zoom):
-            a, b, c, d = WEIGHTS[zoom, phase]
-            start = np.uint64(2 * phase + 1 >= zoom)
-            for x in range(np.uint64(box.width + 2)):
-                at = x + start
-                wide[y, x * np.uint64(zoom) + np.uint64(phase)] = (
-                    a * line[at] + b * line[at + U1] + c * line[at + U2] + d * line[at + U3]
-                )
-    limit, i32 = np.int32((edge + 1) * WEIGHT**2), np.int32
-    row = np.empty(MOST_SIDE, np.uint8)
+@kernel(allocates=False)
+def widen(pixels: Pixels, width: int, box: Box, paper: int, scratch: Shorts) -> None:
+    """Enlarge the rows in and near the box, into `scratch`."""
+    zoom = zoom_of(box)
+    weights, line = _WEIGHTS[zoom - 2], scratch[:_LINE]
+    # Each old pixel is repeated, so the taps of new pixel x lie `zoom` apart from one place on.
+    first = (zoom + 1) // 2
+    a, b = line[first:], line[first + zoom :]
+    c, d = line[first + 2 * zoom :], line[first + 3 * zoom :]
+    for row in range(box.height + 2 * _REACH):
+        start = (box.top - _REACH + row) * width
+        is_inside = 0 <= start < len(pixels)
+        for column in range(box.width + 2 * _REACH):
+            x, shade = box.left - _REACH + column, paper
+            if is_inside and 0 <= x < width:
+                shade = pixels[np.uint64(start + x)]
+            for copy in range(MOST_ZOOM):
+                line[np.uint64(column * zoom + copy)] = shade - LEVEL_ZERO
+        wide = scratch[_LINE + row * MOST_SIDE :]
+        for x in range(MOST_SIDE):
+            near = weights[1, x] * b[x] + weights[2, x] * c[x]
+            wide[x] = i16(near + weights[0, x] * a[x] + weights[3, x] * d[x]) >> WEIGHT_BITS
+
+
+@kernel(allocates=False)
+def heighten(scratch: Shorts, box: Box, edge: int, ink: Pixels) -> None:
+    """Enlarge the columns of what `widen` left, into 1 up to the shade `edge` and 0 beyond it.
+
+    Each row is written MOST_SIDE long, over the start of the next, so `ink` needs that much spare.
+    """
+    zoom = zoom_of(box)
+    weights, limit = _WEIGHTS[zoom - 2], i16(edge + 1 - LEVEL_ZERO << WEIGHT_BITS)
     for old in range(box.height + 2):
         for phase in range(zoom):
-            a, b, c, d = WEIGHTS[zoom, phase]
-            y = old + (2 * phase + 1 >= zoom)
+            a, b, c, d = weights[0, phase], weights[1, phase], weights[2, phase], weights[3, phase]
+            wide = scratch[_LINE + (old + (2 * phase + 1 >= zoom)) * MOST_SIDE :]
+            row = ink[(old * zoom + phase) * (box.width + 2) * zoom :]
             for x in range(MOST_SIDE):
-                shade = (
-                    a * wide[y, x] + b * wide[y + 1, x] + c * wide[y + 2, x] + d * wide[y + 3, x]
-                )
-                row[x] = i32(shade) < limit
-            for x in range(ink.shape[1]):
-                ink[old * zoom + phase, x] = row[x]
+                near = b * wide[x + MOST_SIDE] + c * wide[x + 2 * MOST_SIDE]
+                row[x] = i16(near + a * wide[x] + d * wide[x + 3 * MOST_SIDE]) < limit

@@ -14,6 +14,7 @@ from glyphsieve_io.preparation.edges import (
     SCRATCH,
     Box,
     edge_shade,
+    has_soft_edges,
     heighten,
     ink_box,
     widen,
@@ -28,10 +29,12 @@ Polarity = Literal["auto", "dark", "light"]
 MARGIN = 2
 MID_GREY = 128
 
-# The fields of a batch, as kernels take them.
-_Arrays = tuple[NDArray[np.uint8], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]
-# A plan to enlarge an image: the box of its ink, the factor, and the shades of paper and edge.
-_TOP, _LEFT, _HEIGHT, _WIDTH, _ZOOM, _PAPER, _EDGE = range(7)
+# The pixels, offsets and widths of a batch.
+_Arrays = tuple[NDArray[np.uint8], NDArray[np.int64], NDArray[np.int64]]
+# How far an image is taken. One kernel serves all three, as each would take seconds to compile.
+_CLEARED, _AT_OWN_SIZE, _ENLARGED = range(3)
+# What is noted of an image: the box, factor and shades to enlarge it by, and its polarity.
+_TOP, _LEFT, _HEIGHT, _WIDTH, _ZOOM, _PAPER, _EDGE, _INVERTED = range(8)
 
 
 @dataclass(frozen=True)
@@ -88,10 +91,7 @@ def binarize(
     cropped and enlarged, which keeps its shape. To measure it instead, ask for its `own_size`:
     every pixel then stays in place, and is ink if it is in the darker half of the range.
     """
-    batch = Bitmaps.of(greys)
-    images = (batch.pixels, batch.offsets, batch.heights, batch.widths)
-    plans = np.zeros((len(batch), _EDGE + 1), np.int64)
-    _threshold_all(images, _code(polarity), own_size, np.empty(2 * BANDS, np.int64), plans)
+    batch, plans = _prepared(greys, polarity, _AT_OWN_SIZE if own_size else _ENLARGED)
     zooms = plans[:, _ZOOM]
     if not zooms.any():
         return batch
@@ -99,68 +99,54 @@ def binarize(
     widths = np.where(zooms, (plans[:, _WIDTH] + 2) * zooms, batch.widths)
     offsets = offsets_of(heights * widths)
     inks = np.empty(offsets[-1] + MOST_SIDE, np.uint8)
+    images = (batch.pixels, batch.offsets, batch.widths)
     _enlarge_all(images, plans, np.zeros(SCRATCH, np.int16), inks, offsets)
     return Bitmaps(inks[:-MOST_SIDE], offsets, heights, widths)
 
 
 def cleared(greys: Sequence[NDArray[np.uint8]], polarity: Polarity = "auto") -> Bitmaps:
     """The images as `binarize` sees them before its threshold: dark ink on even, light paper."""
-    return _cleared(greys, polarity)[0]
+    return _prepared(greys, polarity, _CLEARED)[0]
 
 
 def has_light_ink(greys: Sequence[NDArray[np.uint8]]) -> NDArray[np.bool_]:
     """For each image, whether the polarity "auto" takes its ink to be light."""
-    return _cleared(greys, "auto")[1]
+    return _prepared(greys, "auto", _CLEARED)[1][:, _INVERTED] > 0
 
 
-def _cleared(
-    greys: Sequence[NDArray[np.uint8]], polarity: Polarity
-) -> tuple[Bitmaps, NDArray[np.bool_]]:
-    batch = Bitmaps.of(greys)
-    images = (batch.pixels, batch.offsets, batch.heights, batch.widths)
-    inverted = np.zeros(len(batch), np.bool_)
-    _clear_all(images, _code(polarity), np.empty(2 * BANDS, np.int64), inverted)
-    return batch, inverted
-
-
-def _code(polarity: Polarity) -> int:
+def _prepared(
+    greys: Sequence[NDArray[np.uint8]], polarity: Polarity, goal: int
+) -> tuple[Bitmaps, NDArray[np.int64]]:
     if polarity not in get_args(Polarity):
         raise InputError(f"polarity is 'auto', 'dark' or 'light', not {polarity!r}")
-    return get_args(Polarity).index(polarity)
+    batch, code = Bitmaps.of(greys), get_args(Polarity).index(polarity)
+    plans, scratch = np.zeros((len(batch), _INVERTED + 1), np.int64), np.empty(2 * BANDS, np.int64)
+    _prepare_all((batch.pixels, batch.offsets, batch.widths), code, goal, scratch, plans)
+    return batch, plans
 
 
 @kernel(allocates=False)
-def _clear_all(
-    images: _Arrays, polarity: int, scratch: NDArray[np.int64], inverted: NDArray[np.bool_]
+def _prepare_all(
+    images: _Arrays, polarity: int, goal: int, scratch: NDArray[np.int64], plans: NDArray[np.int64]
 ) -> None:
-    pixels, offsets, _, widths = images
-    for index in range(len(inverted)):
-        image = pixels[offsets[index] : offsets[index + 1]]
-        if len(image):
-            inverted[index] = clear(image, widths[index], polarity, scratch).was_inverted
-
-
-@kernel(allocates=False)
-def _threshold_all(
-    images: _Arrays,
-    polarity: int,
-    own_size: bool,
-    scratch: NDArray[np.int64],
-    plans: NDArray[np.int64],
-) -> None:
-    """Threshold in place, but only leave a plan for each image that is to be enlarged."""
-    pixels, offsets, _, widths = images
+    """Work in place, but only leave a plan for each image that is to be enlarged."""
+    pixels, offsets, widths = images
     for index in range(len(plans)):
-        image, width = pixels[offsets[index] : offsets[index + 1]], widths[index]
+        image, width, plan = (
+            pixels[offsets[index] : offsets[index + 1]],
+            widths[index],
+            plans[index],
+        )
         if not len(image):
             continue
-        darkest, lightest, is_bilevel, _ = clear(image, width, polarity, scratch)
+        darkest, lightest, is_bilevel, plan[_INVERTED] = clear(image, width, polarity, scratch)
+        if goal == _CLEARED:
+            continue
         edge = (darkest + lightest) // 2
-        if not (is_bilevel or own_size) and darkest < lightest:
+        if goal == _ENLARGED and not is_bilevel and has_soft_edges(image, darkest, lightest):
             edge = edge_shade(image, width, darkest, lightest)
             box = ink_box(image, width, edge)
             if zoom_of(box) > 1:
-                plan = plans[index]
                 plan[_TOP], plan[_LEFT], plan[_HEIGHT], plan[_WIDTH] = box
                 plan[_ZOOM], plan[_PAPER], plan[_EDGE] = zoom_of(box), lightest, edge
                 continue
@@ -177,7 +163,7 @@ def _enlarge_all(
     inks: NDArray[np.uint8],
     starts: NDArray[np.int64],
 ) -> None:
-    pixels, offsets, _, widths = images
+    pixels, offsets, widths = images
     for index in range(len(plans)):
         image, ink = pixels[offsets[index] : offsets[index + 1]], inks[starts[index] :]
         plan = plans[index]

@@ -16,6 +16,9 @@ from glyphsieve_io.preparation.pixels import Lines, Pixels, lines_of, up_to
 Shorts = NDArray[np.int16]
 i16 = np.int16
 
+# Edges are soft if there is a pixel in the middle half of the range for every so many below it.
+# A bilevel scan that was saved as JPEG has fewer, and its grey says nothing of its shape.
+SOFT_RATIO = 32
 # Ink and paper are measured in the box of the pixels within this many eighths of the darkest,
 # and in a rim round it.
 BOX_EIGHTHS, RIM = 5, 2
@@ -55,6 +58,14 @@ class Box(NamedTuple):
     left: int
     height: int
     width: int
+
+
+@kernel(allocates=False)
+def has_soft_edges(pixels: Pixels, darkest: int, lightest: int) -> bool:
+    quarter = (lightest - darkest) // 4
+    dark = up_to(pixels, darkest + quarter)[0]
+    between = up_to(pixels, max(lightest - quarter - 1, darkest))[0] - dark
+    return SOFT_RATIO * between >= dark
 
 
 @kernel(allocates=False)

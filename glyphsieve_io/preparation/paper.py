@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glyphsieve_io.kernels import kernel
-from glyphsieve_io.preparation.pixels import WHITE, Lines, Pixels
+from glyphsieve_io.preparation.pixels import WHITE, Lines, Pixels, extremes
 
 # Paper is grainy if most steps along the top and the bottom exceed this fraction of the range.
 GRAIN_PARTS = 16
@@ -14,7 +14,9 @@ MIN_GRAINY_SIDE = 16
 # one shade to the other in steps of at most this fraction, never straying further beyond them.
 # Ink that reaches the border is steeper, or darker between the corners.
 UNEVEN_PARTS = 4
-# They must also differ by so many levels, in an image with room for a margin.
+# Grain alone can make a step or a stray of so many levels.
+GRAIN_JOLT = 14
+# The corners must also differ by so many levels, in an image with room for a margin.
 MIN_UNEVEN_SPREAD, MIN_UNEVEN_SIDE = 12, 5
 # If every corner is darker than this, the image is a tight crop of ink and not paper in shadow.
 DARKEST_PAPER = 64
@@ -25,7 +27,18 @@ BANDS = 64
 
 
 @kernel(allocates=False)
-def is_grainy(pixels: Pixels, rows: Lines, contrast: int) -> bool:
+def smooth_grain(pixels: Pixels, rows: Lines, columns: Lines) -> tuple[int, int]:
+    """Smooth an image if its paper is grainy. Returns its darkest and its lightest shade."""
+    darkest, lightest = extremes(pixels)
+    if not _is_grainy(pixels, rows, lightest - darkest):
+        return darkest, lightest
+    _smooth(pixels, rows)
+    _smooth(pixels, columns)
+    return extremes(pixels)
+
+
+@kernel(allocates=False)
+def _is_grainy(pixels: Pixels, rows: Lines, contrast: int) -> bool:
     if min(rows.number, rows.length) < MIN_GRAINY_SIDE:
         return False
     steep = 0
@@ -37,7 +50,7 @@ def is_grainy(pixels: Pixels, rows: Lines, contrast: int) -> bool:
 
 
 @kernel(allocates=False)
-def smooth(pixels: Pixels, lines: Lines) -> None:
+def _smooth(pixels: Pixels, lines: Lines) -> None:
     """Weigh each pixel and its two neighbours 1, 2, 1. A line's end stands for what is beyond."""
     for line in range(lines.number):
         at = line * lines.apart
@@ -57,7 +70,8 @@ def is_unevenly_lit(pixels: Pixels, rows: Lines, columns: Lines, contrast: int) 
     if UNEVEN_PARTS * spread < contrast or spread < MIN_UNEVEN_SPREAD or bright < DARKEST_PAPER:
         return False
     jolt = max(_jolt(pixels, rows, dim, bright), _jolt(pixels, columns, dim, bright))
-    return min(rows.number, rows.length) >= MIN_UNEVEN_SIDE and UNEVEN_PARTS * jolt <= spread
+    is_gentle = jolt <= max(spread // UNEVEN_PARTS, GRAIN_JOLT)
+    return is_gentle and min(rows.number, rows.length) >= MIN_UNEVEN_SIDE
 
 
 @kernel(allocates=False)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from glyphsieve_io.kernels import kernel
 from glyphsieve_io.preparation.dots import fuse_dots
-from glyphsieve_io.preparation.paper import even_out, is_grainy, is_unevenly_lit, smooth
+from glyphsieve_io.preparation.paper import even_out, is_unevenly_lit, smooth_grain
 from glyphsieve_io.preparation.pixels import WHITE, Lines, Pixels, extremes, lines_of, up_to
 
 AUTO, DARK, LIGHT = range(3)
@@ -39,19 +39,16 @@ def clear(pixels: Pixels, width: int, polarity: int, scratch: NDArray[np.int64])
     is_bilevel, was_inverted = _has_only(pixels, darkest, lightest), polarity == LIGHT
     if was_inverted:
         darkest, lightest = _invert(pixels, darkest, lightest)
-    if not is_bilevel and is_grainy(pixels, rows, lightest - darkest):
-        smooth(pixels, rows)
-        smooth(pixels, columns)
-        darkest, lightest = extremes(pixels)
-    is_dark = darkest + lightest <= WHITE
+    if not is_bilevel:
+        darkest, lightest = smooth_grain(pixels, rows, columns)
+    could_be_all_ink = darkest + lightest <= WHITE and lightest - darkest < MIN_CONTRAST
     if not is_bilevel and is_unevenly_lit(pixels, rows, columns, lightest - darkest):
         even_out(pixels, rows, columns, scratch)
-        darkest, lightest = extremes(pixels)
-        is_dark = False
+        darkest, lightest = smooth_grain(pixels, rows, columns)
     if lightest - darkest < MIN_CONTRAST:
         if not _has_faint_ink(pixels, (darkest + lightest) // 2):
             for i in range(len(pixels)):
-                pixels[i] = 0 if is_dark else WHITE
+                pixels[i] = 0 if could_be_all_ink else WHITE
             return Shades(0, WHITE, True, was_inverted)
         darkest, lightest = _stretch(pixels, darkest, lightest)
     if polarity == AUTO and _is_inverted(pixels, rows, (darkest + lightest) // 2):

@@ -17,14 +17,11 @@ def prepare(grey, polarity, steps):
     is_bilevel = len(np.unique(g)) <= 2
     if polarity == "light":
         g = 255 - g
-    if not is_bilevel and min(g.shape) >= 16:
-        steep = 16 * abs(np.diff(g[[0, -1]])) > np.ptp(g)
-        if steep.sum() >= g.shape[1]:
-            g = smoothed(smoothed(g).T).T
-            steps.add("grain")
-    is_dark = g.min() + g.max() < 256
+    if not is_bilevel:
+        g = without_grain(g, steps)
+    is_dark = g.min() + g.max() < 256 and np.ptp(g) < 48
     if not is_bilevel and is_unevenly_lit(g):
-        g, is_dark = evened(g), False
+        g = without_grain(evened(g), steps)
         steps.add("light")
     if np.ptp(g) < 48:
         if not has_faint_ink(g):
@@ -40,8 +37,10 @@ def prepare(grey, polarity, steps):
     if is_bilevel:
         return g <= middle(g)
     g = fused(without_spot(g, steps), steps)
-    if not np.ptp(g):
-        return np.ones(g.shape, bool)
+    dark, light = g <= g.min() + np.ptp(g) // 4, g >= g.max() - np.ptp(g) // 4
+    if 32 * (~dark & ~light).sum() < dark.sum():
+        steps.add("hard")
+        return g <= middle(g)
     edge = edge_of(g)
     top, bottom, left, right = box(g <= edge)
     zoom = min(56 // max(bottom - top, right - left), 4)
@@ -65,6 +64,14 @@ def box(mask):
     return rows.min(), rows.max() + 1, columns.min(), columns.max() + 1
 
 
+def without_grain(g, steps):
+    steep = 16 * abs(np.diff(g[[0, -1]])) > np.ptp(g)
+    if min(g.shape) < 16 or steep.sum() < g.shape[1]:
+        return g
+    steps.add("grain")
+    return smoothed(smoothed(g).T).T
+
+
 def smoothed(g):
     padded = np.pad(g, ((0, 0), (1, 1)), "edge")
     return (padded[:, :-2] + 2 * g + padded[:, 2:] + 2) // 4
@@ -77,7 +84,7 @@ def is_unevenly_lit(g):
         return False
     step = max(abs(np.diff(side)).max() for side in (g[0], g[-1], g[:, 0], g[:, -1]))
     stray = max(corners.min() - g[border(g)].min(), g[border(g)].max() - corners.max())
-    return 4 * max(step, stray) <= spread
+    return max(step, stray) <= max(spread // 4, 14)
 
 
 def evened(g):

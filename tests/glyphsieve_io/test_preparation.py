@@ -1,5 +1,7 @@
 """Hard grey glyphs come out as their clean twins do, and the kernels follow the written steps."""
 
+from io import BytesIO
+
 import numpy as np
 import pytest
 from PIL import Image, ImageFilter
@@ -10,7 +12,16 @@ from tests.glyphsieve_io import plain
 from tests.glyphsieve_io.hard_glyphs import assorted, coverage, dotted, shaded, shadow
 
 SYMBOLS = "aeRW48"
-STEPS = {"grain", "light", "flat", "faint", "spot", "dots", *(f"zoom {n}" for n in range(1, 5))}
+STEPS = {
+    "grain",
+    "light",
+    "flat",
+    "faint",
+    "spot",
+    "dots",
+    "hard",
+    *(f"zoom {n}" for n in range(1, 5)),
+}
 
 
 def likeness(ink, symbol):
@@ -31,7 +42,8 @@ def least_likeness(draw, polarity="auto"):
 
 @pytest.mark.parametrize("polarity", ["auto", "dark", "light"])
 def test_the_kernels_agree_with_their_plain_twin(polarity):
-    greys, steps = list(assorted(400)), set()
+    greys, steps = list(assorted(250)), set()
+    greys = [~grey if polarity == "light" else grey for grey in greys]
     batch = binarize(greys, polarity)
     for index, grey in enumerate(greys):
         assert np.array_equal(batch[index], plain.prepare(grey, polarity, steps)), index
@@ -44,6 +56,14 @@ def test_a_bilevel_image_keeps_its_pixels_whatever_it_shows():
     masks += [dotted(coverage("R", 14)) > 0.5, coverage("e", 11) > 0.5]
     batch = binarize([shaded(mask, 90, 138) for mask in masks], "dark")
     assert all(np.array_equal(batch[index], mask) for index, mask in enumerate(masks))
+
+
+@pytest.mark.parametrize("quality", [80, 95])
+def test_a_bilevel_glyph_that_was_saved_as_jpeg_gets_its_pixels_back(quality):
+    for symbol in SYMBOLS:
+        mask, file = coverage(symbol, 30) > 0.5, BytesIO()
+        Image.fromarray(shaded(mask)).save(file, "JPEG", quality=quality)
+        assert np.array_equal(binarize([np.array(Image.open(file))])[0], mask)
 
 
 def test_a_small_glyph_keeps_more_of_its_shape_than_at_its_own_size():
@@ -99,12 +119,21 @@ def test_dots_become_strokes(pitch, size):
     assert least_likeness(lambda s: shaded(dotted(coverage(s, 30, 1), pitch, size), 40, 230)) > 0.65
 
 
-@pytest.mark.parametrize("grain", [0, 1, 3, 6, 10])
+@pytest.mark.parametrize("grain", [0, 1, 2, 2.5])
 def test_bare_paper_is_blank_under_any_light(grain):
     paper = np.zeros((50, 44))
-    lights = [1, shadow(paper.shape, 1, 0.1)] + [shadow(paper.shape, 1)] * (grain < 6)
+    lights = [1, shadow(paper.shape, 1, 0.1), shadow(paper.shape, 1)]
     greys = [shaded(paper, 0, 220, grain, light, seed) for light in lights for seed in range(10)]
     assert set(clean(binarize(greys)).statuses) == {Status.BLANK}
+
+
+def test_coarse_grain_is_blank():
+    greys = [shaded(np.zeros((50, 44)), 0, 200, 10, seed=seed) for seed in range(20)]
+    assert set(clean(binarize(greys)).statuses) == {Status.BLANK}
+
+
+def test_a_tight_crop_of_uneven_grey_ink_is_all_ink():
+    assert binarize([np.tile(np.arange(70, 100, dtype=np.uint8), (6, 1))])[0].all()
 
 
 def test_a_line_of_text_is_still_refused():

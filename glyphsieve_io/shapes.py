@@ -1,5 +1,6 @@
 """Which axes of an array are images, rows, columns and channels."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,13 @@ MOST_CHANNELS = 4
 ONE_IMAGE_CURE = "A list of images is expected. Put a single image in a list: [image]."
 # The planes of a picture of one ink on one paper rise and fall together, up to noise.
 _SAME_PICTURE = 0.98
+_JUDGED_IMAGES, _SMOOTHER = 64, 0.75
 
 
 def channels_last(image: object) -> NDArray[Any]:
     """One image as (height, width) or (height, width, channels)."""
+    if isinstance(image, str | bytes | os.PathLike):
+        raise InputError("A file's name or content is not an image. Open it with PIL.Image.open.")
     try:
         array = np.asarray(image)
     except (ValueError, TypeError, RuntimeError) as error:
@@ -43,6 +47,11 @@ def check_is_stack(array: NDArray[Any]) -> None:
             f"The array of shape {array.shape} is read as {len(array)} grey images. If it is one "
             "image with its channels first, put it in a list: [image]. If not, pass list(images)."
         )
+    elif array.ndim == 3 and _is_counted_last(array):
+        assume(
+            f"The array of shape {array.shape} is read as {len(array)} images, but looks like "
+            f"{array.shape[2]}, counted last as in MATLAB. If so, pass np.moveaxis(images, -1, 0)."
+        )
 
 
 def stack_channels_last(array: NDArray[Any]) -> NDArray[Any]:
@@ -66,3 +75,12 @@ def _could_be_channels(array: NDArray[Any]) -> bool:
     planes = array[:3].reshape(3, -1).astype(np.float64)
     varying = planes[np.ptp(planes, axis=1) > 0]
     return len(varying) < 2 or bool(np.abs(np.corrcoef(varying)).min() >= _SAME_PICTURE)
+
+
+def _is_counted_last(array: NDArray[Any]) -> bool:
+    """Square images whose first axis runs through a picture: there, neighbours are most alike."""
+    if array.dtype.kind not in "buif" or not array.shape[2] != len(array) == array.shape[1] > 1:
+        return False
+    part = array[..., :_JUDGED_IMAGES].astype(np.float64)
+    first, last = (np.abs(np.diff(part, axis=axis)).mean() for axis in (0, 2))
+    return bool(first < _SMOOTHER * last)

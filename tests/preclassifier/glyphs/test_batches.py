@@ -57,6 +57,20 @@ def test_a_stack_and_a_list_of_any_range_and_layout(form):
     assert ink(images) == ink(list(images)) == ink(list(stack()))
 
 
+def test_a_stack_that_is_counted_last_is_named():
+    side = max(stack().shape[1:])
+    square = np.pad(stack(), [(0, 0), *((0, side - n) for n in stack().shape[1:])], "edge")
+    square = np.tile(square, (side, 1, 1))[: side + 1]
+    with pytest.warns(InputWarning, match="counted last"):
+        next(grey_batches(np.moveaxis(square, 0, -1)))
+    assert len(next(grey_batches(square[:side, :, 1:]))) == side
+
+
+def test_a_path_is_refused_with_the_cure():
+    with pytest.raises(InputError, match=r"Image\.open"):
+        next(grey_batches(["glyph.png"]))
+
+
 def test_values_beyond_white_and_black_are_clipped():
     images = np.random.default_rng(0).uniform(-0.1, 1.1, (2, 9, 9))
     assert np.array_equal(*(next(grey_batches(each)) for each in (images, images.clip(0, 1))))

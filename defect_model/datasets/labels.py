@@ -69,6 +69,18 @@ def is_one_symbol(label: str) -> bool:
     return bool(_ONE_SYMBOL.fullmatch(label))
 
 
+def is_garbled(label: str) -> bool:
+    """Whether it has lost a character, or its bytes in a Western code page are one in UTF-8."""
+    if "\ufffd" in label:
+        return True
+    for encoding in ("cp1252", "latin-1"):
+        try:
+            return len(label.encode(encoding).decode()) == 1 < len(label)
+        except UnicodeError:
+            continue
+    return False
+
+
 def spelled(name: str) -> str:
     """A disk cannot hold a folder "/" or ".", and often not "a" beside "A": U+002F names those."""
     if not _CODE_POINTS.fullmatch(name):
@@ -116,7 +128,7 @@ def restored_labels(cells: Sequence[str]) -> tuple[dict[str, str], list[str]]:
 def label_warnings(labels: Iterable[str]) -> Iterator[str]:
     """What looks wrong with the labels as they were written."""
     counts = Counter(labels)
-    if garbled := [label for label in counts if "\ufffd" in label or _is_garbled(label)]:
+    if garbled := list(filter(is_garbled, counts)):
         yield (
             f"The labels {quoted(garbled)} look like text that was opened in the wrong encoding "
             "and saved again. Go back to the first file, and keep it in UTF-8."
@@ -172,13 +184,3 @@ def _unescaped(label: str) -> str:
             halves = codecs.decode(label, "unicode_escape")
             return halves.encode("utf-16", "surrogatepass").decode("utf-16")
     return html.unescape(label) if _ENTITY.fullmatch(label) else spelled(label)
-
-
-def _is_garbled(label: str) -> bool:
-    """Whether its bytes in a Western code page are one character in UTF-8."""
-    for encoding in ("cp1252", "latin-1"):
-        try:
-            return len(label.encode(encoding).decode()) == 1 < len(label)
-        except UnicodeError:
-            continue
-    return False

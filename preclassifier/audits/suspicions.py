@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from defect_model.datasets import Dataset
+from defect_model.datasets.labels import is_garbled
 from preclassifier.audits.outcomes import Outcomes, outcomes_of
 from preclassifier.tree.tree import Tree
 
@@ -47,9 +48,11 @@ def _of_labels(tree: Tree, dataset: Dataset) -> str | None:
     def mostly(test: Callable[[str], bool]) -> bool:
         return 2 * sum(map(test, outside)) > len(outside)
 
-    cause = "Check their encoding, and that this is the tree for them."
+    cause = "Check that these are the labels that you gave, and the tree for them."
     if mostly(lambda label: _character(label) in symbols):
         cause = "They look like code points, as 65 for A. Give the symbols themselves."
+    elif mostly(is_garbled):
+        cause = "They look like text that was read in the wrong encoding."
     elif mostly(str.isdecimal):
         cause = "They look like class numbers. Give the symbols themselves."
     elif mostly(lambda label: label.swapcase() in symbols):

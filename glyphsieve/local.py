@@ -40,8 +40,8 @@ if TYPE_CHECKING:
 # Fonts that cannot be used. In a folder they are tried too, so that the refusal is told.
 _OTHER_FONT_SUFFIXES = (".bdf", ".dfont", ".eot", ".fon", ".otb", ".pcf", ".pcf.gz", ".pfa", ".pfb")
 _UPLOADED_FONT_ID = re.compile(r"[a-z0-9-]+-[0-9a-f]{12}")
-_DATASET_ID = re.compile(r"[0-9a-f]{16}")
-_HINTS = 3
+_DATASET_ID = re.compile(r"[0-9a-f]{8,16}")
+_HINTS, _LEAST_LIKENESS = 3, 0.7
 _HERE = Path()
 
 
@@ -195,7 +195,7 @@ def _hint(name: str, installed: list[InstalledFont]) -> str:
     known = [*FONT_PRESETS, *BUNDLED_IDS, *(f"{font.family} {font.style}" for font in installed)]
     by_key = {name_key(each): each for each in known}
     begun = [key for key in by_key if name_key(name) and key.startswith(name_key(name))]
-    close = begun[:_HINTS] or get_close_matches(name_key(name), by_key, _HINTS)
+    close = begun[:_HINTS] or get_close_matches(name_key(name), by_key, _HINTS, _LEAST_LIKENESS)
     return f"Did you mean {' or '.join(repr(by_key[key]) for key in close)}? " if close else ""
 
 

@@ -14,7 +14,7 @@ _FIXED_SECONDS = 1.0
 
 def estimate(store: Store, request: JobRequest) -> Estimate:
     """Check a request as `submit` does, and time a few of its samples. Nothing is queued."""
-    request, resolved = resolve(request, store.library)
+    request, resolved = resolve(store.library.with_full_ids(request), store.library)
     classes = len(resolved.sources)
     if request.base_tree is None:
         leaves = expected_leaves(request, classes)

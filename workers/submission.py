@@ -17,7 +17,7 @@ def submit(store: Store, request: JobRequest, *, idempotency_key: str | None = N
     fields = request.model_dump(mode="json", exclude_unset=True)
     if earlier := store.jobs.made_by(idempotency_key, fields):
         return earlier
-    request, resolved = resolve(request, store.library)
+    request, resolved = resolve(store.library.with_full_ids(request), store.library)
     classes = resolved.names
     uses = store.library.references(classes)
     if request.base_tree is not None:

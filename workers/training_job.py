@@ -25,6 +25,7 @@ def submit_training(
     fields = _shown(request)
     if earlier := store.jobs.made_by(idempotency_key, fields):
         return earlier
+    request = store.library.with_full_ids(request)
     found = training_set(request, store)
     check_training(found.examples, request.settings)
     draft = JobDraft(

@@ -120,7 +120,8 @@ def _merge(context: Context) -> Publish:
     result: dict[str, Any] = {"tree_id": tree.id, "uncertified_classes": uncertified}
     if blank := blank_warnings(tree.populations):
         result["warnings"] = [*context.store.jobs.get(context.task.job_id).warnings, *blank]
-    return Publish(trees.item(tree), "succeeded" if tree.certified else "uncertified", result)
+    item = trees.named_item(tree, request.name)
+    return Publish(item, "succeeded" if tree.certified else "uncertified", result)
 
 
 def _preload(context: Context) -> None:

@@ -1,6 +1,6 @@
 """From a request to its classes, which come from fonts, from datasets, or from both."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Set
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Generic, TypeVar
@@ -19,7 +19,6 @@ from defect_model.fonts import (
 )
 from defect_model.fonts.alphabet_doubts import alphabet_doubts
 from defect_model.fonts.alphabets import name_symbols
-from defect_model.fonts.artwork import drawing_fault
 from defect_model.footprints import check_image_sizes
 from glyphsieve_io import InputError
 from glyphsieve_io.limits import check_limit
@@ -130,9 +129,13 @@ def faces_of(field: list[str] | Preset, find_face: FindFace) -> list[Face]:
 
 
 def _drawn(
-    faces: Sequence[Face], symbols: Sequence[str], defects: Defects, seed: int
+    faces: Sequence[Face],
+    symbols: Sequence[str],
+    defects: Defects,
+    seed: int,
+    optional: Set[str] = frozenset(),
 ) -> Classes[FontSource]:
-    selection = select_classes(faces, symbols)
+    selection = select_classes(faces, symbols, optional=optional)
     sources = [FontSource(face, symbol, defects, seed) for face, symbol in selection.pairs]
     check_image_sizes(sources)
     return Classes(sources, list(selection.warnings))
@@ -173,11 +176,10 @@ def _beside_datasets(
     if "fonts" not in request.model_fields_set or request.fonts == []:
         return Classes([], [])
     faces = faces_of(request.fonts, library.face)
-    check_limit("max_classes", len(faces) * len(symbols), "the number of fonts times symbols")
-    drawn = [s for s in symbols if s not in real or not all(drawing_fault(f, s) for f in faces)]
-    if not drawn:
+    drawn = _drawn(faces, symbols, request.defects, request.seed, optional=real)
+    if not drawn.sources:
         return Classes([], ["The fonts are not used: they have none of the symbols."])
-    return _drawn(faces, drawn, request.defects, request.seed)
+    return drawn
 
 
 def _split(request: JobRequest, library: Library, dataset_id: str) -> Split:

@@ -1,8 +1,16 @@
 """What a user may ask for."""
 
-from typing import Self
+import unicodedata
+from typing import Annotated, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    model_validator,
+)
 
 from defect_model import Defects
 from defect_model.datasets.deformation import Deformation
@@ -10,6 +18,17 @@ from preclassifier.plan import Plan, Real
 
 # Each is read whole when a request is checked, and one dataset can hold any number of files.
 MOST_DATASETS = 16
+
+
+def _one_line(text: str) -> str:
+    if any(unicodedata.category(character) in ("Cc", "Zl", "Zp") for character in text):
+        raise ValueError("a name is one line: leave out line breaks and control characters")
+    return text
+
+
+TreeName = Annotated[
+    str, StringConstraints(strip_whitespace=True, max_length=100), AfterValidator(_one_line)
+]
 
 
 class Preset(BaseModel):
@@ -42,6 +61,9 @@ class SourceRequest(BaseModel):
 class JobRequest(Plan, SourceRequest):
     """A request to build a tree. Every field is optional."""
 
+    name: TreeName | None = Field(
+        default=None, description="What a service calls the tree. It is no part of the tree's file."
+    )
     base_tree: str | None = Field(
         default=None,
         description="Id of a tree to add these classes to, in place of growing a new structure.",

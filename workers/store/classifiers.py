@@ -6,6 +6,7 @@ from workers.store.shelf import Shelf
 
 class Classifiers(Shelf[Classifier, ClassifierSummary]):
     noun = "classifier"
+    id_digits = 16
     summary_model = ClassifierSummary
 
     def _encode(self, value: Classifier) -> tuple[str, ClassifierSummary, bytes]:

@@ -27,6 +27,7 @@ class DatasetSummary(BaseModel):
 
 class Datasets(Shelf[Dataset, DatasetSummary]):
     noun = "dataset"
+    id_digits = 16
     summary_model = DatasetSummary
 
     def _encode(self, value: Dataset) -> tuple[str, DatasetSummary, bytes]:

@@ -15,7 +15,7 @@ from glyphsieve_io.limits import limits
 from workers.errors import Conflict, NotFound, QueueFull
 from workers.store import keys
 from workers.store.health import Health
-from workers.store.index import newest_ids, remove
+from workers.store.index import full_id, newest_ids, remove
 from workers.store.job_record import read_job
 from workers.store.scripts import Scripts
 
@@ -98,7 +98,7 @@ class Jobs:
         return found[0] if found else None
 
     def get(self, job_id: str) -> Job:
-        found = self._read([job_id])
+        found = self._read([full_id(self._redis, keys.JOBS, job_id, 2 * _ID_BYTES)])
         if not found:
             raise NotFound(f"There is no job {job_id!r}. List the jobs to see their ids.")
         return found[0]
@@ -111,17 +111,17 @@ class Jobs:
 
     def cancel(self, job_id: str) -> Job:
         """Stop a job. One that has already ended is returned as it is."""
-        if not self.get(job_id).finished:
-            self._scripts.run("cancel", job_id)
-            log.info("job=%s cancelled", job_id)
-        return self.get(job_id)
+        if not (job := self.get(job_id)).finished:
+            self._scripts.run("cancel", job.id)
+            log.info("job=%s cancelled", job.id)
+        return self.get(job.id)
 
     def delete(self, job_id: str) -> None:
         """Forget a job that has ended. What it published stays."""
-        if not self.get(job_id).finished:
-            raise Conflict(f"Job {job_id} has not ended. Cancel it first.")
-        remove(self._redis, keys.JOBS, job_id, keys.job(job_id))
-        log.info("job=%s deleted", job_id)
+        if not (job := self.get(job_id)).finished:
+            raise Conflict(f"Job {job.id} has not ended. Cancel it first.")
+        remove(self._redis, keys.JOBS, job.id, keys.job(job.id))
+        log.info("job=%s deleted", job.id)
 
     def _read(self, job_ids: Sequence[str]) -> list[Job]:
         pipeline = self._redis.pipeline(transaction=False)

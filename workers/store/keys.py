@@ -17,7 +17,7 @@
 | item:NOUN:ID        | hash   | `summary` (JSON) and `data` of one tree (font, ...)       |
 
 `tasks`, `scratch` and `uses` go when the job ends. RQ keeps its own keys under `rq:`.
-A tree's item also holds its audits: `audits` (their ids), `audit:ID` and `misses:ID`.
+A tree's item also holds any `name`, and its audits: `audits` (their ids), `audit:ID`, `misses:ID`.
 """
 
 import hashlib

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
 
 from defect_model.datasets import Dataset
 from defect_model.datasets.source import FONT_PREFIX
@@ -15,6 +17,7 @@ from workers.store.faces import Fonts
 from workers.store.trees import Trees
 
 Value = TypeVar("Value")
+Request = TypeVar("Request", bound=BaseModel)
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,17 @@ class StoredLibrary:
 
     def tree(self, tree_id: str) -> Tree:
         return _named(self.trees.get, tree_id)
+
+    def with_full_ids(self, request: Request) -> Request:
+        """A short id may become ambiguous while a job waits, so jobs and results hold none."""
+        spell_out: dict[str, Callable[[Any], Any]] = {
+            "base_tree": self.trees.full_id,
+            "tree": self.trees.full_id,
+            "dataset": self.datasets.full_id,
+            "datasets": lambda ids: list(map(self.datasets.full_id, ids)),
+        }
+        given = {name: value for name, value in request if value and name in spell_out}
+        return request.model_copy(update={name: spell_out[name](given[name]) for name in given})
 
     def references(self, classes: Iterable[tuple[str, str]]) -> list[str]:
         """The stored fonts and datasets that must stay while these classes are populated."""

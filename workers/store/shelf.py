@@ -12,7 +12,8 @@ from redis import Redis
 
 from workers.errors import Conflict, NotFound
 from workers.store import keys
-from workers.store.index import newest_ids, remove
+from workers.store.index import full_id, newest_ids, remove
+from workers.store.scripts import lua_source
 
 Value = TypeVar("Value")
 Summary = TypeVar("Summary", bound=BaseModel)
@@ -34,6 +35,8 @@ class Shelf(ABC, Generic[Value, Summary]):
     """Items of one kind, each with a summary that can be read without loading the item."""
 
     noun: ClassVar[str]
+    #: Where ids are hashes, their length. The start of such an id serves as well as the whole.
+    id_digits: ClassVar[int] = 0
     summary_model: type[Summary]
 
     def __init__(self, redis: Redis) -> None:
@@ -53,9 +56,12 @@ class Shelf(ABC, Generic[Value, Summary]):
         fields = {"summary": summary.model_dump_json().encode(), "data": data}
         return Item(self.noun, item_id, fields)
 
+    def full_id(self, item_id: str) -> str:
+        return full_id(self._redis, keys.shelf(self.noun), item_id, self.id_digits)
+
     def reference(self, item_id: str) -> str:
         """How a job says that it needs this item."""
-        return keys.item(self.noun, item_id)
+        return keys.item(self.noun, self.full_id(item_id))
 
     def put(self, value: Value) -> Summary:
         """Store a value. Storing it again changes nothing."""
@@ -70,6 +76,7 @@ class Shelf(ABC, Generic[Value, Summary]):
 
     def get(self, item_id: str) -> Value:
         """The value. One used lately is not fetched again, only checked to be still there."""
+        item_id = self.full_id(item_id)
         with self._cache_lock:
             entry = self._cache.get(item_id)
         if entry is None:
@@ -99,6 +106,7 @@ class Shelf(ABC, Generic[Value, Summary]):
 
     def delete(self, item_id: str) -> None:
         """Remove an item, unless an unfinished job needs it."""
+        item_id = self.full_id(item_id)
         self._field(item_id, "summary")  # raises if there is none
         if job_id := remove(self._redis, keys.shelf(self.noun), item_id, self.reference(item_id)):
             raise Conflict(
@@ -107,6 +115,13 @@ class Shelf(ABC, Generic[Value, Summary]):
             )
         with self._cache_lock:
             self._cache.pop(item_id, None)
+
+    def annotate(self, item_id: str, field: str, content: str | None) -> None:
+        """Set a field that goes when the item goes, or with None remove it."""
+        script = self._redis.register_script(lua_source("annotate"))
+        arguments = [field] if content is None else [field, content]
+        if not script(keys=[self.reference(item_id)], args=arguments):
+            raise self._not_found(item_id)
 
     def _field(self, item_id: str, name: str) -> bytes:
         content = self._redis.hget(self.reference(item_id), name)

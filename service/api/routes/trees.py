@@ -9,12 +9,14 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from glyphsieve_io.limits import check_limit
 from preclassifier import merge
-from preclassifier.tree.summary import ClassReport, TreeSummary
+from preclassifier.building.request import TreeName
+from preclassifier.tree.summary import ClassReport
 from service.api.aside import aside, in_thread
 from service.api.bodies import JsonRoute
 from service.api.downloads import attachment, binary_content
 from service.api.parameters import Page, Paging, TheStore
 from workers import Store
+from workers.store.trees import StoredTree
 
 router = APIRouter(prefix="/v1/trees", tags=["trees"], route_class=JsonRoute)
 
@@ -22,7 +24,7 @@ NPZ = "application/octet-stream"
 
 
 class TreePage(Page):
-    trees: Sequence[TreeSummary]
+    trees: Sequence[StoredTree]
 
 
 class ClassPage(Page):
@@ -35,10 +37,17 @@ class MergeRequest(BaseModel):
     trees: list[str] = Field(min_length=2, description="Ids of trees that share one structure.")
 
 
+class Renaming(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    name: TreeName | None = Field(description="Null or empty for the automatic name.")
+
+
 @router.get("")
 def list_trees(store: TheStore, window: Paging) -> TreePage:
     """Trees, newest first."""
-    return TreePage(trees=store.trees.list(window.offset, window.limit), total=store.trees.count())
+    trees = store.trees.list_stored(window.offset, window.limit)
+    return TreePage(trees=trees, total=store.trees.count())
 
 
 @router.post("/merge", status_code=status.HTTP_201_CREATED)
@@ -47,7 +56,7 @@ async def merge_trees(
     store: TheStore,
     request: Request,
     response: Response,
-) -> TreeSummary:
+) -> StoredTree:
     """Publish the union of several populations of one structure, as made with `base_tree`."""
     summary = await _merge(store, body.trees)
     response.headers["Location"] = request.url_for("get_tree", tree_id=summary.id).path
@@ -55,16 +64,25 @@ async def merge_trees(
 
 
 @aside
-def _merge(store: Store, tree_ids: list[str]) -> TreeSummary:
+def _merge(store: Store, tree_ids: list[str]) -> StoredTree:
     merged = merge([store.trees.get(tree_id) for tree_id in dict.fromkeys(tree_ids)])
     check_limit("max_classes", merged.summary().classes, "the number of classes")
-    return store.trees.put(merged)
+    return store.trees.stored(store.trees.put(merged).id)
 
 
 @router.get("/{tree_id}")
-def get_tree(tree_id: str, store: TheStore) -> TreeSummary:
-    """A tree's certificate, its trial on fresh samples, and how hard it prunes."""
-    return store.trees.summary(tree_id)
+def get_tree(tree_id: str, store: TheStore) -> StoredTree:
+    """A tree's name, its certificate, its trial on fresh samples, and how hard it prunes."""
+    return store.trees.stored(tree_id)
+
+
+@router.patch("/{tree_id}")
+def rename_tree(
+    tree_id: str, body: Annotated[Renaming, Body(examples=[{"name": "Invoices"}])], store: TheStore
+) -> StoredTree:
+    """Give a tree another name. Its id and its file stay as they are."""
+    store.trees.rename(tree_id, body.name)
+    return store.trees.stored(tree_id)
 
 
 @router.get("/{tree_id}/classes")

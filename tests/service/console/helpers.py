@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from urllib.parse import urljoin
 
 from playwright.sync_api import expect
 
@@ -16,6 +17,17 @@ def card(page, title):
     return page.get_by_role("region", name=title, exact=True)
 
 
+def go_to(page, path):
+    page.goto(urljoin(page.url, f"/{path}"))
+
+
+def download(page, start):
+    """The file that is saved after `start()`."""
+    with page.expect_download() as saved:
+        start()
+    return saved.value.path()
+
+
 def press(scope, name):
     scope.get_by_role("button", name=name, exact=True).click()
 
@@ -26,7 +38,7 @@ def confirm(page, name):
 
 def drop(scope, name, data):
     transfer = scope.page.evaluate_handle(_TRANSFER, [name, list(data)])
-    scope.locator(".drop").dispatch_event("drop", {"dataTransfer": transfer})
+    scope.locator(".drop, h2").last.dispatch_event("drop", {"dataTransfer": transfer})
 
 
 def paste(page, name, data):

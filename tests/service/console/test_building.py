@@ -5,8 +5,12 @@ import json
 import re
 import shutil
 import subprocess
+import zipfile
+from datetime import date
+from pathlib import Path
 from typing import get_args
 
+import numpy as np
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
@@ -21,8 +25,10 @@ from tests.service.console.helpers import (
     choose_files,
     confirm,
     curl_command,
+    download,
     drafted,
     drop,
+    go_to,
     id_in_address,
     paste,
     press,
@@ -30,34 +36,37 @@ from tests.service.console.helpers import (
 from tests.service.helpers import TINY_JOB, blank_png, build, encode, look_up, samples
 
 MARKUP = "<img src=x onerror=alert(1)>"
+RELEASED_TREE = Path(__file__).parents[2] / "compatibility" / "schema-1" / "tree.npz"
 
 
 def test_from_a_new_job_to_a_lookup(visit, api):
-    page = visit(api)
+    page = visit(api, draft=None)
     page.get_by_label("TeX Gyre Heros Regular").first.uncheck()  # an upload may share the name
     page.get_by_label("Symbols").fill("<&ox")
     page.get_by_label("Target error").fill("2")
-    expect(card(page, "Estimate").get_by_role("definition").first).to_have_text("4")
+    page.get_by_label("Name of the tree").fill(MARKUP)
+    expect(card(page, "Estimate").locator("b")).to_have_text(re.compile("^4 classes"))
     press(page, "Start the job")
 
     job_id = id_in_address(page, "Job ")
     expect(page.get_by_text("succeeded")).to_be_visible()
     job = api.get(f"/v1/jobs/{job_id}").json()
     asked = {"fonts": ["termes-regular"], "alphabet": "<&ox", "target_error": 0.02}
-    assert job["request"] == asked
-    plot = page.get_by_role("img", name="Failure rate")
+    assert job["request"] == asked | {"name": MARKUP}
+    assert "fail" not in page.locator("main").inner_text().lower()
+    plot = page.get_by_role("img", name="Rate of adjustments")
     expect(plot).to_contain_text("target 2%")
     assert plot.locator("circle").count() == len(job["progress"]["failure_curve"]) > 0
 
     page.get_by_role("link", name="Open the tree").click()
-    tree = api.get(f"/v1/trees/{id_in_address(page, 'Tree ')}").json()
+    tree = api.get(f"/v1/trees/{id_in_address(page, MARKUP)}").json()
     expect(card(page, "Certificate")).to_contain_text(tree["certificate"]["statement"])
     expect(page.get_by_role("img", name="of 4 classes measured over the target")).to_be_visible()
     expect(page.get_by_role("img", name="Half of fresh samples")).to_be_visible()
     assert sorted(card(page, "Hardest classes").locator("bdi").all_inner_texts()) == sorted("<&ox")
 
     glyphs = {row["symbol"]: png for row, png in samples(api, **asked_classes(asked))}
-    shortlist = page.get_by_role("list", name="Shortlist").get_by_role("listitem")
+    shortlist = page.get_by_role("list", name="Shortlist").locator("bdi")
     for symbol, name in (("<", "dropped.png"), ("&", "pasted.png")):
         if name == "dropped.png":
             drop(card(page, "Try a glyph"), name, glyphs[symbol])
@@ -71,12 +80,9 @@ def test_from_a_new_job_to_a_lookup(visit, api):
     press(page, "Train one for this tree")
     expect(page.get_by_role("figure", name="Answer").locator("bdi")).to_have_text("&")
 
-    with page.expect_download() as download:
-        press(page, "Tree file")
-    assert preclassifier.load(download.value.path()).id == tree["id"]
-    with page.expect_download() as download:
-        press(page, "C library")
-    assert download.value.path().read_bytes() == api.get(f"/v1/trees/{tree['id']}/export").content
+    assert preclassifier.load(download(page, lambda: press(page, "Tree file"))).id == tree["id"]
+    library = download(page, lambda: press(page, "C library")).read_bytes()
+    assert library == api.get(f"/v1/trees/{tree['id']}/export").content
 
 
 def asked_classes(request):
@@ -95,6 +101,76 @@ def test_each_image_gets_its_own_answer_or_cure(visit, api, tree_id):
     expect(
         page.get_by_alt_text(re.compile(r"Generated \d in \w+-regular, cleaned"))
     ).to_be_visible()
+
+
+def test_a_lookup_shows_scores_can_be_widened_and_flags_a_stranger(visit, api):
+    tree_id = build(api, TINY_JOB | {"alphabet": "8B3", "leaves": 1})["tree_id"]
+    page = visit(api, f"#/trees/{tree_id}")
+    ((_, png),) = samples(api, fonts=["termes-regular"], alphabet="8")
+    drop(card(page, "Try a glyph"), "8.png", png)
+    lengths = []
+    for widen in ("1", "5"):
+        page.get_by_label("Length of the list").select_option(widen)
+        (result,) = look_up(api, tree_id, [png], widen=widen).json()["results"]
+        expect(page.locator(".lookup li bdi")).to_have_text(result["symbols"])
+        expect(page.locator(".score")).to_have_text([f"{each:,}" for each in result["scores"]])
+        lengths.append(len(result["symbols"]))
+    assert lengths[0] < lengths[1]
+    expect(page.get_by_text("Unfamiliar")).to_have_count(0)
+    ((_, three_letters),) = samples(api, fonts=["termes-regular"], alphabet=["wxm"])
+    drop(card(page, "Try a glyph"), "wxm.png", three_letters)
+    expect(page.get_by_text("Unfamiliar")).to_be_visible()
+
+
+def test_a_tree_is_known_by_its_name_its_contents_and_its_short_id(visit, idle_api, idle_store):
+    old = preclassifier.load(RELEASED_TREE)
+    idle_store.trees.put(old)
+    page = visit(idle_api, "#/trees")
+    row = page.get_by_role("row").last
+    for shown in ("Termes, Heros × a g é 8", old.id[:8], "heros-italic", str(date.today().year)):
+        expect(row).to_contain_text(shown)
+
+    go_to(page, f"#/trees/{old.id[:8]}")
+    expect(card(page, "Fonts and alphabet")).to_contain_text("a g é 8")
+    expect(page.get_by_label("Length of the list")).to_have_count(0)  # It has no gate.
+    press(page, "Rename")
+    page.get_by_label("Name", exact=True).fill(MARKUP)
+    confirm(page, "Save the name")
+    expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
+
+    press(page, "Add classes")
+    page.get_by_label("Symbols").press("End")
+    page.get_by_label("Symbols").press_sequentially(" x")
+    expect(card(page, "Estimate").locator("b")).to_have_text(re.compile("^2 classes"))
+    expect(card(page, "Estimate")).not_to_contain_text("different terms")
+    assert (drafted(page)["base_tree"], drafted(page)["target_error"]) == (old.id[:8], 0.05)
+
+
+def test_samples_are_shown_and_downloaded_in_grey_and_in_one_shape(visit, idle_api):
+    def save(output_format):
+        press(page, "Download samples")
+        page.get_by_label("Images of each").fill("3")
+        page.get_by_label("Format").select_option(output_format)
+        return download(page, lambda: confirm(page, "Download")).read_bytes()
+
+    page = visit(idle_api)
+    with zipfile.ZipFile(io.BytesIO(save("zip"))) as archive:
+        pngs = [archive.read(name) for name in archive.namelist() if name.endswith(".png")]
+    assert pngs == [png for _, png in samples(idle_api, **drafted(page), count=3)]
+
+    page.get_by_label("Pixels").select_option("scan")
+    page.get_by_label("Height").fill("24")
+    page.get_by_label("Width").fill("16")
+    page.get_by_label("Width").press("Tab")
+    with page.expect_response(lambda got: '"line"' in (got.request.post_data or "")) as answer:
+        page.get_by_label("The glyph", exact=True).select_option("line")
+    look = {"tones": {"preset": "scan"}, "shape": [24, 16], "framing": "line"}
+    assert answer.value.ok and look.items() <= answer.value.request.post_data_json.items()
+    assert not look.keys() & drafted(page).keys()
+    request = drafted(page) | look | {"count": 3, "format": "npz"}
+    served = np.load(io.BytesIO(idle_api.post("/v1/samples", json=request).content))["images"]
+    assert served.shape == (6, 24, 16) and len(np.unique(served)) > 2
+    assert np.array_equal(np.load(io.BytesIO(save("npz")))["images"], served)
 
 
 def test_sliders_redraw_the_sheet_and_change_only_their_parameter(visit, api):
@@ -130,7 +206,7 @@ def test_a_dropped_font_is_chosen_and_its_missing_glyphs_are_named(visit, idle_a
     expect(page.get_by_role("checkbox", name=MARKUP)).to_be_checked()
     page.get_by_label("Symbols").fill("IQ")
     expect(card(page, "Estimate")).to_contain_text(re.compile("Skipped in the font .*Q"))
-    expect(card(page, "Estimate").get_by_role("definition").first).to_have_text("5")
+    expect(card(page, "Estimate").locator("b")).to_have_text(re.compile("^5 classes"))
 
     page.get_by_label("Symbols").fill("I漢")
     press(page, "Start the job")
@@ -175,12 +251,15 @@ def test_the_form_states_the_defaults_and_rules_of_the_service(visit, idle_api):
         name: float(page.get_by_label(label).get_attribute("placeholder")) / 100
         for name, label in (("target_error", "Target error, %"), ("confidence", "Confidence, %"))
     }
-    rule = page.get_by_label("Stopping rule")
+    rule = page.get_by_label("Rule", exact=True)
     assert rule.get_by_role("option").all_text_contents() == list(get_args(RuleName))
+    expect(rule).to_have_accessible_description(re.compile("^The default"))
     holdout = page.get_by_label("held out, %").get_attribute("placeholder")
     assert float(holdout) / 100 == JobRequest().holdout
     explicit = JobRequest(**drafted(page), **shown, rule=rule.input_value())
     assert explicit.model_dump() == JobRequest().model_dump()
+    rule.select_option("baird-mallows")
+    expect(rule).to_have_accessible_description(re.compile("^The paper's rule"))
 
 
 def test_an_uncertified_tree_never_looks_certified_and_can_be_deleted(visit, api):
@@ -195,7 +274,7 @@ def test_an_uncertified_tree_never_looks_certified_and_can_be_deleted(visit, api
     for section, noun, item in (("Trees", "tree", job["tree_id"]), ("Jobs", "job", job["id"])):
         page.get_by_role("link", name=section, exact=True).click()
         expect(page.get_by_role("heading", level=1)).to_have_text(section)
-        remove = page.get_by_role("button", name=f"Delete {noun} {item[:8]}")
+        remove = page.get_by_role("button", name=re.compile(f"^Delete .*{noun} .*{item[:8]}"))
         remove.click()
         confirm(page, "Go back")
         assert api.get(f"/v1/{noun}s/{item}").status_code == 200

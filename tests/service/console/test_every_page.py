@@ -1,8 +1,9 @@
 """What holds on all pages: the key, the keyboard, narrow screens, themes, and saying what to do."""
 
+import pytest
 from playwright.sync_api import expect
 
-from tests.service.console.helpers import card, confirm, curl_command, drafted, press
+from tests.service.console.helpers import card, confirm, curl_command, drafted, go_to, press
 from tests.service.helpers import TINY_JOB, connect
 
 KEY = "a-key-for-the-console's-test"
@@ -26,27 +27,55 @@ UNNAMED_CONTROLS = """() => [...document.querySelectorAll("input, select, textar
   .filter((each) => !each.hidden && !each.ariaLabel && !each.labels?.length)
   .filter((each) => !(each.matches("button, a") && each.textContent.trim()))
   .map((each) => each.outerHTML)"""
+OVERLAPPING_CARDS = """(share) => {
+  scrollTo(0, share * document.body.scrollHeight);
+  const cards = [...document.querySelectorAll(".card")];
+  const overlap = (...pair) => {
+    const [a, b] = pair.map((each) => each.getBoundingClientRect());
+    return a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  };
+  const covered = cards.filter((a) => cards.some((b) => a !== b && overlap(a, b)));
+  return covered.map((each) => each.ariaLabel);
+}"""
 
 
 def test_every_page_fits_a_phone_names_its_controls_and_is_legible(visit, api, tree_id):
     job = next(job for job in api.get("/v1/jobs?limit=1000").json()["jobs"] if job["tree_id"])
     page = visit(api, viewport=NARROWEST_PHONE)
     for path, last_to_load in {
-        "#/new": ".estimate .figures",
+        "#/new": ".estimate b",
         "#/jobs": "table",
         f"#/jobs/{job['id']}": ".chart svg",
         "#/trees": "table",
         f"#/trees/{tree_id}": ".downloads",
         "#/scans": ".drop",
+        "#/read": ".drop",
         "docs": ".operation",
     }.items():
-        page.goto(f"/{path}")
+        go_to(page, path)
         expect(page.locator(last_to_load).first).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth") <= 320, path
         assert page.evaluate(UNNAMED_CONTROLS) == [], path
         for scheme in ("light", "dark"):
             page.emulate_media(color_scheme=scheme)
             assert page.evaluate(LOWEST_CONTRAST) >= 4.5, (path, scheme)
+
+
+@pytest.mark.parametrize("size", [(390, 780), (1280, 600)], ids=["phone", "laptop"])
+def test_the_target_and_start_are_on_the_first_screen_and_nothing_covers_the_form(
+    visit, idle_api, size
+):
+    page = visit(idle_api, viewport={"width": size[0], "height": size[1]})
+    expect(page.get_by_alt_text("Generated samples")).to_be_visible()
+    for control in (page.get_by_label("Target error"), page.get_by_text("Start the job")):
+        box = control.bounding_box()
+        assert box["y"] + box["height"] <= size[1]
+    for share in (0, 0.3, 0.6, 1):
+        assert page.evaluate(OVERLAPPING_CARDS, share) == []
+    # Whoever moves a slider sees its effect.
+    page.get_by_role("heading", name="Defects").evaluate("h => h.scrollIntoView({block: 'center'})")
+    expect(page.get_by_role("slider").first).to_be_in_viewport()
+    expect(page.get_by_alt_text("Generated samples")).to_be_in_viewport()
 
 
 def test_the_theme_follows_the_system_until_one_is_chosen(visit, api):
@@ -64,12 +93,13 @@ def test_the_theme_follows_the_system_until_one_is_chosen(visit, api):
 
 
 def test_a_job_is_started_and_cancelled_by_keyboard_with_a_key(visit, idle_redis_url):
-    def tab_to(control):
+    def tab_to(control, key="Tab"):
         expect(control).to_be_visible()
-        for _ in range(60):
-            if control.evaluate("control => control === document.activeElement"):
+        element = control.element_handle()
+        for _ in range(100):
+            if element.evaluate("control => control === document.activeElement"):
                 return
-            page.keyboard.press("Tab")
+            page.keyboard.press(key)
         raise AssertionError("The keyboard does not reach this control.")
 
     def enter(text):
@@ -90,7 +120,9 @@ def test_a_job_is_started_and_cancelled_by_keyboard_with_a_key(visit, idle_redis
         tab_to(page.get_by_text("Baird's parameters"))
         page.keyboard.press("Enter")
         expect(page.get_by_role("slider")).to_have_count(0)
-        for name in ("Start the job", "Cancel", "Cancel the job"):
+        tab_to(page.get_by_role("button", name="Start the job"), "Shift+Tab")
+        page.keyboard.press("Enter")
+        for name in ("Cancel", "Cancel the job"):
             tab_to(page.get_by_role("button", name=name, exact=True))
             page.keyboard.press("Enter")
         expect(page.get_by_text("The job was cancelled")).to_be_visible()
@@ -110,7 +142,7 @@ def test_empty_and_missing_pages_say_what_to_do(visit, idle_api):
         "#/trees/gone": "See all trees",
         "#/constructor": "Start a new job",
     }.items():
-        page.goto(f"/{path}")
+        go_to(page, path)
         expect(page.get_by_role("link", name=way_on)).to_be_visible()
 
 

@@ -1,6 +1,6 @@
 // The body of POST /v1/jobs that the New job page edits. Other pages may hand it a new start.
 
-import { go } from "./dom.js";
+import { button, go } from "./dom.js";
 import { remembered } from "./storage.js";
 
 /** Small enough to be certified in seconds. */
@@ -55,6 +55,16 @@ export class Draft {
     for (const [listener, names] of this.#listeners) {
       if (!names || names.some((name) => name in changes)) listener();
     }
+  }
+
+  /** Sets a field to a preset, and shows whether it is so. `then` follows a press. */
+  presetButton(name, preset, then = () => {}) {
+    const element = button(preset, () => {
+      this.set({ [name]: { preset } });
+      then();
+    });
+    this.follow(() => (element.ariaPressed = this.request[name].preset === preset), [name]);
+    return element;
   }
 
   /** Call `listener` now, and whenever one of the named fields (or else any) is set. */

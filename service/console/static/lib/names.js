@@ -2,6 +2,8 @@
 
 import { counted, shortened, shortId } from "./format.js";
 
+/** What the service takes for a tree. */
+export const LONGEST_NAME = 100;
 const NAME_LENGTH = 40;
 
 export function datasetName({ id, names }) {
@@ -10,8 +12,18 @@ export function datasetName({ id, names }) {
   return names.length > 1 ? `${first} and more` : first;
 }
 
+/** The real glyphs of a dataset are a tree's font "dataset:ID". For a true font, undefined. */
+export function datasetOf(fontId) {
+  return fontId.match(/^dataset:(.+)/)?.[1];
+}
+
 export function treeName(tree) {
-  return `${shortId(tree.id)} (${counted(tree.classes, "class", "classes")})`;
+  return `${shortened(tree.name, NAME_LENGTH)} (${shortId(tree.id)})`;
+}
+
+/** The item whose id is, or begins with, the one given. */
+export function withId(items, id) {
+  return id ? items.find((item) => item.id.startsWith(id)) : undefined;
 }
 
 /** A job's request in a few words. */

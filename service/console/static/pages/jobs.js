@@ -6,7 +6,7 @@ import { poll } from "../lib/timing.js";
 import { badge, empty, problem } from "../widgets/notices.js";
 import { offsetOf, PAGE_SIZE, pager, table } from "../widgets/table.js";
 import { deleteJobButton } from "./job/page.js";
-import { isFinished, stageShare } from "./job/progress.js";
+import { isFinished, stageShare, stageTitle } from "./job/progress.js";
 
 const POLL_MILLISECONDS = 2000;
 
@@ -15,11 +15,10 @@ export async function jobsPage({ query, signal, reload }) {
   const slot = h("div.card");
   const [errors, outage] = [h("div"), h("div")];
   const columns = [
-    ["Job", (job) => [link(`jobs/${job.id}`, h("span.id", shortId(job.id))), subject(job)], "name"],
+    ["Job", name, "name"],
     ["Status", status],
-    ["Created", (job) => moment(job.created_at), "extra"],
     ["Tree", ({ tree_id: id }) => id && link(`trees/${id}`, shortId(id)), "id extra"],
-    ["", (job) => isFinished(job) && deleteJobButton(job, errors, reload), "number"],
+    ["", (job) => isFinished(job) && deleteJobButton(job, errors, reload), "number extra"],
   ];
 
   let shown;
@@ -35,12 +34,15 @@ export async function jobsPage({ query, signal, reload }) {
   return [heading("Jobs"), outage, errors, slot];
 }
 
-function subject(job) {
-  return h("p.hint", h("bdi", jobSubject(job)));
+function name(job) {
+  return [
+    link(`jobs/${job.id}`, h("bdi", job.request.name || jobSubject(job))),
+    h("p.hint", h("span.id", shortId(job.id)), " · ", moment(job.created_at)),
+  ];
 }
 
 function status(job) {
-  const stage = `${job.stage} ${stageShare(job)}`;
+  const stage = `${stageTitle(job.stage)}: ${stageShare(job)}`;
   return [badge(job.status), job.status === "running" && h("p.hint", stage)];
 }
 

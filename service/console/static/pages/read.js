@@ -3,7 +3,7 @@
 import { files, getAll, post, send } from "../lib/api.js";
 import { card, field, fill, h, heading, link, select, svg, symbol } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
-import { treeName } from "../lib/names.js";
+import { treeName, withId } from "../lib/names.js";
 import { action, saveBlob } from "../widgets/actions.js";
 import { dropZone, polaritySelect } from "../widgets/files.js";
 import { empty, problem, showIn, warnings } from "../widgets/notices.js";
@@ -50,7 +50,7 @@ export async function readPage({ query, signal }) {
     if (clipboardData.files.length) onFiles([...clipboardData.files]);
   };
   const options = trees.map((each) => [each.id, treeName(each)]);
-  const tree = select(options, query.get("tree"), onTree);
+  const tree = select(options, withId(trees, query.get("tree"))?.id, onTree);
   const polarity = polaritySelect(run);
   document.addEventListener("paste", onPaste, { signal });
   const zone = dropZone({
@@ -113,9 +113,14 @@ function pageView(page, bitmap) {
       "p",
       words.map((word, place) => [place > 0 && " ", wordView(word)]),
     );
-  const text = h("div.read-text", { role: "group", "aria-label": "Text" }, page.lines.map(lineView));
+  const text = h(
+    "div.read-text",
+    { role: "group", "aria-label": "Text" },
+    page.lines.map(lineView),
+  );
   const sheet = h("div.read-sheet", bitmap && painted(bitmap), outlines);
-  const note = !bitmap && h("p.hint", "This browser cannot show the image, only its words' places.");
+  const note =
+    !bitmap && h("p.hint", "This browser cannot show the image, only its words' places.");
   return [warnings(page.warnings), h("div.halves", h("div.stack", sheet, note), text), details];
 }
 

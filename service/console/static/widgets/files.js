@@ -3,7 +3,7 @@
 import { button, h, select } from "../lib/dom.js";
 
 const CAPTION_PIXELS = 150;
-const GLYPH_PIXELS = 54;
+const [GLYPH_PIXELS, GAP_PIXELS] = [46, 8];
 const POLARITIES = [
   ["auto", "dark or light"],
   ["dark", "dark"],
@@ -14,36 +14,36 @@ export function polaritySelect(onChange = () => {}) {
   return select(POLARITIES, "auto", onChange);
 }
 
+/** A button that opens the file chooser. `choosing` are the attributes of its hidden input. */
+export function fileChooser(label, onFiles, choosing, attributes) {
+  const input = h("input", { type: "file", multiple: true, hidden: true, ...choosing });
+  input.addEventListener("change", () => {
+    if (input.files.length) onFiles([...input.files]);
+    input.value = ""; // or choosing the same file again would do nothing
+  });
+  return [button(label, () => input.click(), attributes), input];
+}
+
+export function acceptDrops(element, onFiles) {
+  element.addEventListener("dragover", () => element.classList.add("dragged"));
+  element.addEventListener("dragleave", () => element.classList.remove("dragged"));
+  element.addEventListener("drop", async (event) => {
+    element.classList.remove("dragged");
+    const dropped = await droppedFiles(event.dataTransfer);
+    if (dropped.length) onFiles(dropped);
+  });
+  return element;
+}
+
 /** A place to drop files, with buttons that open the file chooser. */
 export function dropZone({ text, choose, chooseFolder, accept, onFiles, otherWay }) {
-  const chooser = (label, attributes) => {
-    const input = h("input", { type: "file", multiple: true, hidden: true, ...attributes });
-    input.addEventListener("change", () => {
-      if (input.files.length) onFiles([...input.files]);
-      input.value = ""; // or choosing the same file again would do nothing
-    });
-    return [button(label, () => input.click()), input];
-  };
-  const zone = h(
-    "div.drop",
-    {
-      ondragover: () => zone.classList.add("dragged"),
-      ondragleave: () => zone.classList.remove("dragged"),
-      ondrop: async (event) => {
-        zone.classList.remove("dragged");
-        const dropped = await droppedFiles(event.dataTransfer);
-        if (dropped.length) onFiles(dropped);
-      },
-    },
-    h("p", text),
-    h(
-      "div.row",
-      chooser(choose, { accept }),
-      chooseFolder && chooser(chooseFolder, { webkitdirectory: true }),
-      otherWay,
-    ),
+  const buttons = h(
+    "div.row",
+    fileChooser(choose, onFiles, { accept }),
+    chooseFolder && fileChooser(chooseFolder, onFiles, { webkitdirectory: true }),
+    otherWay,
   );
-  return zone;
+  return acceptDrops(h("div.drop", h("p", text), buttons), onFiles);
 }
 
 async function droppedFiles(transfer) {
@@ -90,7 +90,8 @@ export async function sheet(blob, alt) {
   );
 }
 
-/** About how many glyphs of ordinary size fit in a row of a sheet as wide as `element`. */
-export function samplesThatFit(element) {
-  return Math.max(3, Math.floor((element.clientWidth - CAPTION_PIXELS) / GLYPH_PIXELS));
+/** About how many glyphs fit in a row of a sheet as wide as `element`. */
+export function samplesThatFit(element, glyphWidth = GLYPH_PIXELS) {
+  const room = element.clientWidth - CAPTION_PIXELS;
+  return Math.max(3, Math.floor(room / (Math.max(glyphWidth, 1) + GAP_PIXELS)));
 }

@@ -1,4 +1,4 @@
-// The failure rate against the samples drawn of a class, with the target as a line.
+// How often a sample still widens its class (the API's failure rate), against the target.
 
 import { card, h, svg } from "../../lib/dom.js";
 import { compact, counted, exactPercent, percent, whole } from "../../lib/format.js";
@@ -7,9 +7,8 @@ import { empty } from "../../widgets/notices.js";
 
 const DOT_RADIUS = 4;
 const CAPTION =
-  "A failure is a sample that reaches a leaf new to its class. Each class is sampled until its " +
-  "rule shows that the rate is under the target. The plot pools all classes so far; a hollow dot " +
-  "has had no failure.";
+  "A class is widened by each sample that it does not yet cover, and is done once those are " +
+  "surely rarer than the target. The plot pools all classes; at a hollow dot there was none.";
 
 function rate(point) {
   return point.failures / point.samples;
@@ -25,7 +24,7 @@ function plot(points, target) {
     x: logAxis(points[0].drawn, last.drawn, compact),
     y: logAxis(Math.min(...rates), Math.min(1, Math.max(...rates)), percent),
     xTitle: "Samples drawn of a class",
-    summary: `Failure rate. ${told(last)}. The target is ${exactPercent(target)}.`,
+    summary: `Rate of adjustments. ${told(last)}. The target is ${exactPercent(target)}.`,
     target: { value: target, label: `target ${exactPercent(target)}` },
     marks: (x, y) => [
       svg("polyline.curve", { points: points.map((p) => `${x(p.drawn)},${y(rate(p))}`).join(" ") }),
@@ -44,11 +43,11 @@ function plot(points, target) {
 export function curveCard(target, signal) {
   const curve = chart(signal);
   const figure = h("figure.stack", curve.element, h("figcaption.hint", CAPTION));
-  const none = empty("The plot begins with the stage populate.");
+  const none = empty("The plot begins once the tree is grown.");
   const update = (points) => {
     figure.hidden = !points.length;
     none.hidden = points.length > 0;
     if (points.length) curve.update(plot(points, target));
   };
-  return { element: card("Failure rate", figure, none), update };
+  return { element: card("Rate of adjustments", figure, none), update };
 }

@@ -8,8 +8,8 @@ import { poll } from "../../lib/timing.js";
 import { action, copyable, deleteButton } from "../../widgets/actions.js";
 import { ask } from "../../widgets/dialog.js";
 import { badge, problem, warnings } from "../../widgets/notices.js";
+import { symbolList } from "../../widgets/symbols.js";
 import { facts } from "../../widgets/table.js";
-import { symbolList } from "../new-job/alphabet.js";
 import { curveCard } from "./curve.js";
 import { isFinished, progressView } from "./progress.js";
 
@@ -20,7 +20,7 @@ export async function jobPage({ id, signal }) {
   const first = await get(`v1/jobs/${id}`, signal);
   const isTree = first.kind === "tree";
   const progress = progressView();
-  const curve = curveCard(first.request.target_error ?? DEFAULT_TARGET, signal);
+  const curve = curveCard(await targetOf(first.request, signal), signal);
   const [state, buttons, notes] = [h("span"), h("div.row"), h("div.stack", { role: "status" })];
   const [errors, outage, held] = [h("div"), h("div"), h("div.notice.warn", { role: "status" })];
 
@@ -53,6 +53,12 @@ export async function jobPage({ id, signal }) {
   ];
 }
 
+/** A job that adds to a tree inherits its target. That tree may have been deleted since. */
+async function targetOf({ target_error: own, base_tree: base }, signal) {
+  const tree = base && !own ? await get(`v1/trees/${base}`, signal).catch(() => null) : null;
+  return own ?? tree?.certificate.target_error ?? DEFAULT_TARGET;
+}
+
 function controls(job, errors, show) {
   const cancel = async () => {
     const loss = h("p", "Its work so far is lost.");
@@ -79,13 +85,14 @@ export function deleteJobButton(job, errors, then) {
 }
 
 function outcome(job) {
-  const tree = job.tree_id && link(`trees/${job.tree_id}`, "Open the tree");
+  const tree = job.tree_id && link(`trees/${job.tree_id}`, h("b", "Open the tree"));
+  const served = job.request.tree ? `trees/${job.request.tree}` : "trees";
   const notice = (tone, ...text) => h(`div.notice.${tone}`, h("p", text));
   switch (job.status) {
     case "succeeded":
       return tree
-        ? notice("good", "Every class met its rule, so the tree is certified. ", tree)
-        : notice("good", "The recogniser is ready. ", link("trees", "Try it on a tree's page"));
+        ? notice("good", "Every class met the target, so the tree is certified. ", tree)
+        : notice("good", "The recogniser is ready. ", link(served, "Try it on a tree's page"));
     case "uncertified": {
       const classes = counted(job.uncertified_classes.length, "class", "classes");
       const cure = "Edit it as a new job, with a larger budget or a higher target. ";
@@ -109,8 +116,9 @@ function requestCard(job) {
   return card(
     "Request",
     facts([
+      job.request.name && ["Name", h("bdi", job.request.name)],
       ["Builds", h("bdi", jobSubject(job))],
-      ...(job.symbols.length ? [["Symbols", symbolList(job.symbols)]] : []),
+      job.symbols.length && ["Symbols", symbolList(job.symbols)],
       ["Created", moment(job.created_at)],
       ["Id", h("code", job.id)],
     ]),

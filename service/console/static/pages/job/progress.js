@@ -5,15 +5,20 @@ import { duration, whole } from "../../lib/format.js";
 import { figures } from "../../widgets/table.js";
 
 const STAGES = { tree: ["grow", "populate", "merge"], classifier: ["train"] };
+const TITLES = { grow: "Grow", populate: "Learn each class", merge: "Publish", train: "Train" };
 const DOING = {
   grow: "Growing the tree",
-  populate: "Populating its leaves, class by class",
-  merge: "Merging and publishing",
+  populate: "Learning each class until it meets the target",
+  merge: "Publishing the tree",
   train: "Training the recogniser",
 };
 
 export function isFinished(job) {
   return !["queued", "running"].includes(job.status);
+}
+
+export function stageTitle(stage) {
+  return TITLES[stage] ?? stage;
 }
 
 export function stageShare(job) {
@@ -23,7 +28,7 @@ export function stageShare(job) {
 function activity(job) {
   if (job.status === "queued") return "Waiting for a worker";
   if (job.stage === "done") return "Finished";
-  return isFinished(job) ? `Stopped in the stage ${job.stage}` : (DOING[job.stage] ?? job.stage);
+  return isFinished(job) ? "Stopped" : (DOING[job.stage] ?? job.stage);
 }
 
 function timing(job) {
@@ -38,7 +43,11 @@ function steps(job) {
   const stages = STAGES[job.kind] ?? [job.stage];
   const reached = job.stage === "done" ? stages.length : stages.indexOf(job.stage);
   return stages.map((stage, index) =>
-    h(index < reached ? "li.done" : "li", { "aria-current": index === reached && "step" }, stage),
+    h(
+      index < reached ? "li.done" : "li",
+      { "aria-current": index === reached && "step" },
+      stageTitle(stage),
+    ),
   );
 }
 
@@ -47,7 +56,7 @@ function counts({ kind, progress }) {
   return figures([
     ["Classes done", `${whole(progress.classes_done)} of ${whole(progress.classes_total)}`],
     ["Samples drawn", whole(progress.samples)],
-    ["Failures", whole(progress.failures)],
+    ["Adjustments", whole(progress.failures), "samples that widened a class, as is normal"],
   ]);
 }
 

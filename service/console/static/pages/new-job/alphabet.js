@@ -1,12 +1,11 @@
 import { files, post } from "../../lib/api.js";
-import { button, card, field, h, say } from "../../lib/dom.js";
+import { card, h, say } from "../../lib/dom.js";
 import { counted } from "../../lib/format.js";
 import { coalesced } from "../../lib/timing.js";
-import { dropZone } from "../../widgets/files.js";
+import { acceptDrops, fileChooser } from "../../widgets/files.js";
 import { showIn, warnings } from "../../widgets/notices.js";
 
 const graphemes = new Intl.Segmenter("en", { granularity: "grapheme" });
-const SYMBOLS_SHOWN = 200;
 
 const readFile = (file, signal) => post("v1/alphabets", files("file", [file]), signal);
 
@@ -18,21 +17,11 @@ export async function symbolsOf(alphabet, presets, signal) {
   return (await readFile(job, signal)).symbols;
 }
 
-/** Each symbol on its own, so that neither marks nor right-to-left letters join their neighbours. */
-export function symbolList(symbols) {
-  const shown = symbols.slice(0, SYMBOLS_SHOWN);
-  const rest = symbols.length - shown.length;
-  return h(
-    "span",
-    shown.flatMap((symbol) => [h("bdi", symbol.replace(/^(?=\p{M})/u, "◌")), " "]),
-    rest ? `and ${rest} more` : null,
-  );
-}
-
 export function alphabetCard(draft, presets, signal) {
-  const text = h("textarea.alphabet", { rows: 2, spellcheck: "false", autocapitalize: "off" });
+  const typing = { rows: 2, spellcheck: "false", autocapitalize: "off", "aria-label": "Symbols" };
+  const text = h("textarea.alphabet", typing);
   const spaced = h("input", { type: "checkbox" });
-  const count = h("span.hint");
+  const count = h("span.hint.extra");
   const status = h("div");
 
   const read = () => {
@@ -71,21 +60,28 @@ export function alphabetCard(draft, presets, signal) {
   });
   write();
   draft.follow(recount, ["alphabet"]);
-  const presetButton = (preset) => button(preset, () => use({ preset }), { class: "quiet" });
-  return card(
+  const presetButton = (preset) => draft.presetButton("alphabet", preset, write);
+  const onFiles = ([file]) => showIn(status, "Reading the alphabet", () => useFile(file));
+  const chooser = fileChooser(
+    "From a file",
+    onFiles,
+    { multiple: false },
+    {
+      class: "quiet",
+      title: "A symbol on each line, a JSON list or a unicharset. You can drop it here too.",
+    },
+  );
+  const element = card(
     "Alphabet",
-    h("div.row.beside-title", Object.keys(presets).map(presetButton)),
-    field("Symbols", text),
+    h("div.row.beside-title", chooser),
+    h("div.row.presets", Object.keys(presets).map(presetButton)),
+    text,
     h(
       "div.row.apart",
       h("label.check", spaced, "Split at spaces, for ligatures such as fi"),
       count,
     ),
-    dropZone({
-      text: "Or drop a file: a symbol on each line, a JSON list or a unicharset.",
-      choose: "Choose a file",
-      onFiles: ([file]) => showIn(status, "Reading the alphabet", () => useFile(file)),
-    }),
     status,
   );
+  return acceptDrops(element, onFiles);
 }

@@ -62,19 +62,20 @@ export function defectsCard(draft, model) {
   const names = Object.keys(model.presets).map((name) => [name, name]);
   const idle = h("p.notice.plain", "Defects apply to fonts, and no font is chosen.");
   draft.follow(() => (idle.hidden = draft.request.fonts.length !== 0), ["fonts"]);
+  const groupView = ([group, title], index) =>
+    h(
+      "details",
+      { open: index === 0 },
+      h("summary", title),
+      group === "tangents" && h("label.check", deform, "Deform the glyphs"),
+      lists.get(group),
+    );
   draw();
   return card(
     "Defects",
     h("label.row.beside-title", "Preset", select(names, presetName(), usePreset)),
     idle,
-    Object.entries(GROUPS).map(([group, title], index) =>
-      h(
-        "details",
-        { open: index === 0 },
-        h("summary", title),
-        group === "tangents" && h("label.check", deform, "Deform the glyphs"),
-        lists.get(group),
-      ),
-    ),
+    h("p.hint", "How printing and scanning spoil a glyph. Make the samples look like your scans."),
+    h("div.stack.parameters", Object.entries(GROUPS).map(groupView)),
   );
 }

@@ -1,12 +1,16 @@
 // What the classes are drawn from: fonts, and datasets of real glyphs.
 
 import { files, post } from "../../lib/api.js";
-import { button, card, fill, h } from "../../lib/dom.js";
+import { button, card, fill, h, say } from "../../lib/dom.js";
 import { counted } from "../../lib/format.js";
-import { datasetName } from "../../lib/names.js";
+import { datasetName, withId } from "../../lib/names.js";
 import { deleteButton } from "../../widgets/actions.js";
-import { dropZone } from "../../widgets/files.js";
+import { acceptDrops, fileChooser } from "../../widgets/files.js";
 import { problem, showIn } from "../../widgets/notices.js";
+
+const FONT_FILES = ".ttf,.otf,.ttc,.otc,.woff,.woff2";
+const PRESET_USES = { classic20: "books and offices", broad: "documents of unknown origin" };
+const MOST_NAMED = 2;
 
 export function fontIds(request, presets) {
   return Array.isArray(request.fonts) ? request.fonts : presets[request.fonts.preset];
@@ -15,7 +19,7 @@ export function fontIds(request, presets) {
 export function fontsCard(draft, knownFonts, presets, datasets) {
   const fonts = new Map(knownFonts.map((font) => [font.id, font]));
   const list = h("div.families");
-  const status = h("div.stack");
+  const [summary, status] = [h("summary"), h("div.stack")];
   const chosen = () => fontIds(draft.request, presets);
   const choose = (ids) => draft.set({ fonts: [...new Set(ids)].filter((id) => fonts.has(id)) });
 
@@ -37,7 +41,8 @@ export function fontsCard(draft, knownFonts, presets, datasets) {
       },
     });
   const redraw = () => {
-    const families = [...Map.groupBy(fonts.values(), (font) => font.family)];
+    const ownFirst = [...fonts.values()].toSorted((a, b) => a.bundled - b.bundled);
+    const families = [...Map.groupBy(ownFirst, (font) => font.family)];
     fill(
       list,
       families.map(([name, faces]) => [h("bdi", name), h("div.row", faces.map(face))]),
@@ -47,6 +52,17 @@ export function fontsCard(draft, knownFonts, presets, datasets) {
   };
   const tick = () => {
     for (const box of list.querySelectorAll("input")) box.checked = chosen().includes(box.value);
+    say(summary, describe());
+  };
+  const describe = () => {
+    const [faces, use] = [
+      chosen().map((id) => fonts.get(id)),
+      PRESET_USES[draft.request.fonts.preset],
+    ];
+    const named = faces.slice(0, MOST_NAMED).map(shortName);
+    const size = counted(faces.length, "font");
+    if (use || !faces.length) return use ? `${size}, for ${use}` : "No font is chosen";
+    return `${size}: ${named.join(", ")}${faces.length > MOST_NAMED ? " and more" : ""}`;
   };
 
   const upload = async (file) => {
@@ -72,31 +88,35 @@ export function fontsCard(draft, knownFonts, presets, datasets) {
 
   redraw();
   draft.follow(tick, ["fonts"]);
-  const presetButton = (preset) =>
-    button(`All of ${preset}`, () => draft.set({ fonts: { preset } }), { class: "quiet" });
-  return card(
+  const onFiles = (dropped) => showIn(status, "Reading the fonts", () => uploadAll(dropped));
+  const chooser = fileChooser(
+    "Add font files",
+    onFiles,
+    { accept: FONT_FILES },
+    {
+      class: "quiet",
+      title: "TTF, OTF, TTC, WOFF or WOFF2. You can drop them here too.",
+    },
+  );
+  const element = card(
     "Fonts",
+    h("div.row.beside-title", chooser),
     h(
-      "div.row.beside-title",
-      Object.keys(presets).map(presetButton),
-      button("None", () => choose([]), { class: "quiet" }),
+      "div.row.presets",
+      Object.keys(presets).map((preset) => draft.presetButton("fonts", preset)),
+      button("none", () => choose([])),
     ),
-    list,
-    dropZone({
-      text: "Drop your own fonts here: TTF, OTF, TTC, WOFF or WOFF2.",
-      choose: "Choose fonts",
-      accept: ".ttf,.otf,.ttc,.otc,.woff,.woff2",
-      onFiles: (dropped) => showIn(status, "Reading the fonts", () => uploadAll(dropped)),
-    }),
+    h("details", { open: matchMedia("(width >= 60rem)").matches }, summary, list),
     status,
     datasetChoice(draft, datasets),
   );
+  return acceptDrops(element, onFiles);
 }
 
 function datasetChoice(draft, datasets) {
   const chosen = () => draft.request.datasets ?? [];
   const choose = (ids) => {
-    const kept = ids.filter((id) => datasets.some((dataset) => dataset.id === id));
+    const kept = ids.map((id) => withId(datasets, id)?.id).filter(Boolean);
     draft.set({ datasets: kept });
   };
   if (chosen().length) choose(chosen());
@@ -113,6 +133,10 @@ function datasetChoice(draft, datasets) {
     datasets.map(option),
     h("p.hint", "With an empty alphabet, their labels are the alphabet."),
   );
+}
+
+function shortName({ family, style }) {
+  return `${family} ${style}`.replace(/^TeX Gyre | Regular$/g, "");
 }
 
 function toggled(items, item, isIn) {

@@ -4,9 +4,13 @@ import { Draft, startFrom } from "../../lib/draft.js";
 import { alphabetCard } from "./alphabet.js";
 import { defectsCard } from "./defects.js";
 import { fontsCard } from "./fonts.js";
-import { planCard } from "./plan.js";
+import { optionsCard } from "./plan.js";
 import { previewCard } from "./preview.js";
-import { startCard } from "./start.js";
+import { curlCard, startCard } from "./start.js";
+
+const INTRODUCTION =
+  "A job builds a tree, which gives each glyph image a short list of the symbols that it could " +
+  "be, and certifies how rarely the right one is missing.";
 
 export async function newJobPage({ signal, reload }) {
   const [fonts, presets, model, datasets] = await Promise.all([
@@ -23,14 +27,18 @@ export async function newJobPage({ signal, reload }) {
   const form = h(
     "form.new-job",
     { onsubmit: (event) => event.preventDefault() },
+    // In the order of a phone's one column, which the keyboard follows on any screen.
     h(
       "div.choices",
       fontsCard(draft, fonts, presets.fonts, datasets),
       alphabetCard(draft, presets.alphabets, signal),
-      defectsCard(draft, model),
-      planCard(draft),
     ),
-    h("div.outcome", previewCard(draft, presets, signal), startCard(draft, signal)),
+    h("div.outcome", startCard(draft, signal), previewCard(draft, presets, signal)),
+    h("div.choices", defectsCard(draft, model), optionsCard(draft), curlCard(draft)),
   );
-  return [heading("New job", h("div.row", button("Start over", startOver))), form];
+  return [
+    heading("New job", h("div.row", button("Start over", startOver, { class: "quiet" }))),
+    h("p.extra", INTRODUCTION),
+    form,
+  ];
 }

@@ -7,6 +7,7 @@ import { samplesThatFit, sheet } from "../../widgets/files.js";
 import { empty, problem } from "../../widgets/notices.js";
 import { symbolsOf } from "./alphabet.js";
 import { fontIds } from "./fonts.js";
+import { downloadSamplesButton, lookControls } from "./look.js";
 
 const ROWS = 6;
 const MOST_FONTS = 2;
@@ -26,11 +27,14 @@ function telling(symbols, turn) {
 }
 
 export function previewCard(draft, presets, signal) {
-  const slot = h("div.preview");
+  const [slot, notes] = [h("div.preview"), h("div.stack")];
+  const look = lookControls(() => redraw());
   let turn = 0;
 
   const generated = async (fonts, symbols) => {
-    const common = { defects: draft.request.defects, count: samplesThatFit(slot), seed: turn };
+    const shown = look.fields();
+    const count = samplesThatFit(slot, shown.shape?.[1]);
+    const common = { defects: draft.request.defects, ...shown, count, seed: turn };
     const draw = async (ids) => {
       const rows = Math.max(1, Math.floor(ROWS / ids.length));
       const body = { ...common, fonts: ids, alphabet: spread(telling(symbols, turn), rows, turn) };
@@ -64,9 +68,24 @@ export function previewCard(draft, presets, signal) {
     turn += 1;
     redraw();
   };
+  const request = () => {
+    const { fonts, alphabet, defects } = draft.request;
+    return { fonts, alphabet, defects, ...look.fields(), seed: turn };
+  };
+  const download = downloadSamplesButton(request, notes, signal);
+  const controls = h(
+    "div.row.look",
+    { title: "For samples only, not for the tree" },
+    look.controls,
+  );
+  draft.follow(() => {
+    controls.hidden = download.hidden = draft.request.fonts.length === 0;
+  }, ["fonts"]);
   const element = card(
     "Samples",
-    h("div.row.beside-title", button("Show others", others, { class: "quiet" })),
+    h("div.row.beside-title", button("Show others", others, { class: "quiet" }), download),
+    notes,
+    controls,
     slot,
   );
   element.classList.add("samples");

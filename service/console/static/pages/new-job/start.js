@@ -1,37 +1,40 @@
-// The estimate, what is left out, the start button, and the same request for curl.
+// The target, the start button, the estimate, and the same request for curl.
 
 import { post, send } from "../../lib/api.js";
 import { curlCommand } from "../../lib/curl.js";
-import { card, fill, go, h, say } from "../../lib/dom.js";
-import { bytes, compact, counted, roughDuration, whole } from "../../lib/format.js";
+import { card, fill, go, h, link, say } from "../../lib/dom.js";
+import { bytes, compact, counted, roughDuration, shortId } from "../../lib/format.js";
 import { jsonLines } from "../../lib/json.js";
 import { coalesced } from "../../lib/timing.js";
 import { action, copyable } from "../../widgets/actions.js";
 import { problem, waiting, warnings } from "../../widgets/notices.js";
-import { figures } from "../../widgets/table.js";
-import { symbolList } from "./alphabet.js";
+import { symbolList } from "../../widgets/symbols.js";
+import { targetFields } from "./plan.js";
 
 // An estimate costs far more than a sheet, so it waits for a pause.
 const PAUSE_MILLISECONDS = 400;
 const KEY_WORDS = 4;
+const SYMBOLS_SHOWN = 40;
 
-function estimateView(estimate) {
+function estimateView({ classes, seconds, workers, samples, symbols, ...estimate }) {
+  const cost = `${compact(samples)} samples, ${bytes(estimate.memory_bytes)}`;
   return [
-    figures([
-      ["Classes", whole(estimate.classes), `up to ${counted(estimate.leaves, "leaf", "leaves")}`],
-      ["Samples", `≈ ${compact(estimate.samples)}`],
-      ["Time", `≈ ${roughDuration(estimate.seconds)}`, `on ${counted(estimate.workers, "worker")}`],
-      ["Memory", `≈ ${bytes(estimate.memory_bytes)}`],
-    ]),
-    h("p.hint", `${counted(estimate.symbols.length, "symbol")}: `, symbolList(estimate.symbols)),
+    h(
+      "p",
+      h("b", `${counted(classes, "class", "classes")} in about ${roughDuration(seconds)}`),
+      h(
+        "span.hint",
+        ` on ${counted(workers, "worker")}: ${cost}. Classes are fonts times symbols.`,
+      ),
+    ),
+    h("p.hint", `${counted(symbols.length, "symbol")}: `, symbolList(symbols, SYMBOLS_SHOWN)),
     warnings(estimate.warnings),
   ];
 }
 
 export function startCard(draft, signal) {
-  const slot = h("div.stack.estimate", waiting("Estimating"));
+  const slot = h("section.stack.estimate", { "aria-label": "Estimate" }, waiting("Estimating"));
   const errors = h("div");
-  const curl = copyable("the curl command");
   let idempotencyKey;
 
   const estimate = coalesced(
@@ -46,11 +49,14 @@ export function startCard(draft, signal) {
     signal,
     PAUSE_MILLISECONDS,
   );
+  let estimated;
   draft.follow(() => {
     // Trying again after a lost answer must not make a second job.
     idempotencyKey = crypto.getRandomValues(new Uint32Array(KEY_WORDS)).join("-");
-    say(curl.code, curlCommand("POST", "v1/jobs", { json: jsonLines(draft.body) }));
     fill(errors);
+    const work = JSON.stringify({ ...draft.body, name: undefined });
+    if (work === estimated) return;
+    estimated = work;
     slot.ariaBusy = "true";
     estimate();
   });
@@ -59,25 +65,36 @@ export function startCard(draft, signal) {
     if (!isValid(slot.closest("form"))) return;
     const headers = { "Idempotency-Key": idempotencyKey };
     const answer = await send("POST", "v1/jobs", { body: draft.body, headers });
-    go(`jobs/${(await answer.json()).id}`);
+    const { id } = await answer.json();
+    draft.set({ name: undefined }); // The next tree is another one.
+    go(`jobs/${id}`);
   };
-  return card(
-    "Estimate",
+  const element = card(
+    "Target and start",
     baseNote(draft),
-    slot,
+    targetFields(draft),
+    h("div.go", action("Start the job", errors, start, { class: "primary" }), slot),
     errors,
-    h("div", action("Start the job", errors, start, { class: "primary" })),
-    h("h3", "The same with curl"),
-    curl.element,
   );
+  element.classList.add("start");
+  return element;
+}
+
+export function curlCard(draft) {
+  const curl = copyable("the curl command");
+  draft.follow(() =>
+    say(curl.code, curlCommand("POST", "v1/jobs", { json: jsonLines(draft.body) })),
+  );
+  return card("The same with curl", curl.element);
 }
 
 function baseNote(draft) {
-  const note = h("p.notice.busy");
+  const note = h("div");
   draft.follow(() => {
     const id = draft.request.base_tree;
-    note.hidden = !id;
-    say(note, `The classes will be added to a copy of tree ${id}. For a new tree, start over.`);
+    const tree = id && link(`trees/${encodeURIComponent(id)}`, `tree ${shortId(id)}`);
+    const text = ["New classes go into a copy of ", tree, ". For a new tree, start over."];
+    fill(note, id && h("div.notice.busy", h("p", text)));
   }, ["base_tree"]);
   return note;
 }

@@ -6,7 +6,7 @@ import { downloadButton } from "../../widgets/actions.js";
 import { prose, schemaView } from "./schema.js";
 import { trial } from "./trial.js";
 
-const TONES = { GET: "busy", POST: "good", DELETE: "bad" };
+const TONES = { GET: "busy", POST: "good", PATCH: "warn", DELETE: "bad" };
 
 export async function referencePage({ signal }) {
   const api = await get("openapi.json", signal);

@@ -4,7 +4,7 @@ import { files, post } from "../../lib/api.js";
 import { button, card, field, fill, h } from "../../lib/dom.js";
 import { startFrom } from "../../lib/draft.js";
 import { counted, whole } from "../../lib/format.js";
-import { datasetName } from "../../lib/names.js";
+import { datasetName, withId } from "../../lib/names.js";
 import { deleteButton } from "../../widgets/actions.js";
 import { dropZone, polaritySelect } from "../../widgets/files.js";
 import { empty, showIn, warnings } from "../../widgets/notices.js";
@@ -27,7 +27,7 @@ export function datasetsCard(known, wantedId, onChosen) {
     onChosen(dataset);
   };
   const redraw = (id) => {
-    const next = datasets.find((each) => each.id === id) ?? datasets[0];
+    const next = withId(datasets, id) ?? datasets[0];
     if (next !== chosen) choose(next);
     const none = empty("There are no datasets yet. Upload one to audit a tree or to calibrate.");
     fill(list, datasets.length ? table("Datasets", columns, datasets) : none);

@@ -1,5 +1,6 @@
 import { getAll } from "../../lib/api.js";
 import { fill, h, heading } from "../../lib/dom.js";
+import { withId } from "../../lib/names.js";
 import { auditCard } from "./audit.js";
 import { calibrationCard } from "./calibration.js";
 import { datasetsCard } from "./datasets.js";
@@ -23,7 +24,7 @@ export async function scansPage({ query, signal }) {
   const onChosen = (dataset) => {
     if (!dataset) return fill(uses);
     remember("dataset", dataset.id);
-    const tree = trees.find(({ id }) => id === query.get("tree")) ?? trees[0];
+    const tree = withId(trees, query.get("tree")) ?? trees[0];
     const audit = auditCard(dataset, trees, tree, (id) => remember("tree", id), signal);
     return fill(uses, audit, calibrationCard(dataset, fonts, signal));
   };

@@ -8,18 +8,23 @@ import { otherPages } from "../scans/audit.js";
 
 export function certificateCard(tree) {
   const { certificate, audit: trial } = tree;
+  const classes = counted(tree.classes, "class", "classes");
   return card(
     "Certificate",
-    h(tree.certified ? "p.notice.good" : "p.notice.warn", certificate.statement),
+    statement(tree),
     warnings(tree.warnings.filter((text) => !certificate.statement.includes(text))),
     figures([
+      ["Symbols in a list", figure(tree.mean_symbols), `of ${whole(tree.symbols)}, on average`],
       [
         "Pruning",
         `×${figure(tree.pruning_factor)}`,
-        `of ${counted(tree.classes, "class", "classes")}`,
+        `a list keeps ${figure(tree.classes / tree.pruning_factor)} of ${classes}`,
       ],
-      ["Mean shortlist", figure(tree.mean_symbols), `of ${counted(tree.symbols, "symbol")}`],
-      ["Trial error", percent(trial.error), `at most ${bound(trial.upper_bound)}, 95% sure`],
+      [
+        "Missed in a trial",
+        percent(trial.error),
+        `of fresh generated samples; at most ${bound(trial.upper_bound)}, 95% sure`,
+      ],
     ]),
     certificate.held_out.map(heldOut),
     h(
@@ -29,10 +34,9 @@ export function certificateCard(tree) {
         "div.stack",
         facts([
           ["Rule", certificate.rule],
-          ["Population", counted(certificate.samples, "sample")],
+          ["Drawn to learn", counted(certificate.samples, "sample")],
           ["Trial", `${whole(trial.misses)} missed of ${counted(trial.samples, "fresh sample")}`],
           ["Leaves", whole(tree.leaves)],
-          ["Id", h("code", tree.id)],
         ]),
         certificate.parts.length > 0 && parts(certificate),
         h("h3", "The distributions that it speaks of"),
@@ -40,6 +44,13 @@ export function certificateCard(tree) {
       ),
     ),
   );
+}
+
+/** The promise, and in smaller type its scope. */
+function statement({ certified, certificate: { statement: text } }) {
+  const end = text.indexOf(". ") + 1;
+  const sentences = [h("b", text.slice(0, end)), h("span.hint", text.slice(end))];
+  return h(certified ? "p.notice.good" : "p.notice.warn", sentences);
 }
 
 function heldOut(real) {

@@ -46,8 +46,10 @@ export function classErrorsCard(tree, reports, signal) {
     target: { value: target, label: `target ${exactPercent(target)}` },
     marks: (x, y) => sorted.map((report, rank) => rank % stride === 0 && bar(x, y, report, rank)),
   });
-  const chance = over ? " Chance alone puts some there when true errors are near the target." : "";
-  return card("Trial error of each class", element, h("p.hint", summary, chance));
+  const chance =
+    over > 0 &&
+    ` With ${counted(sorted[0].audit_samples, "sample")} a class, chance alone puts some there.`;
+  return card("Missed in the trial, by class", element, h("p.hint", summary, chance));
 }
 
 export function hardestCard(reports) {

@@ -1,6 +1,7 @@
 // A fresh glyph of one of a tree's classes, for a user who has no image at hand.
 
 import { send } from "../../lib/api.js";
+import { datasetOf } from "../../lib/names.js";
 
 const SEEDS = 2 ** 31;
 
@@ -10,7 +11,7 @@ export function defectsOf(tree) {
 }
 
 export async function generatedGlyph(tree, reports, signal) {
-  const drawable = reports.filter(({ font }) => !font.startsWith("dataset:"));
+  const drawable = reports.filter(({ font }) => !datasetOf(font));
   const { font, symbol } = drawable[randomBelow(drawable.length)];
   const body = {
     fonts: [font],

@@ -1,34 +1,35 @@
-import { get, getAll } from "../../lib/api.js";
-import { button, card, go, h, heading } from "../../lib/dom.js";
-import { Draft, startFrom } from "../../lib/draft.js";
-import { shortId } from "../../lib/format.js";
+import { get, getAll, send } from "../../lib/api.js";
+import { button, card, field, go, h, heading } from "../../lib/dom.js";
+import { defined, startFrom } from "../../lib/draft.js";
+import { counted, moment, shortId } from "../../lib/format.js";
+import { datasetOf, LONGEST_NAME, treeName } from "../../lib/names.js";
 import { action, deleteButton, downloadButton, saveJson } from "../../widgets/actions.js";
+import { ask } from "../../widgets/dialog.js";
 import { badge, showIn } from "../../widgets/notices.js";
+import { fontList, symbolList } from "../../widgets/symbols.js";
+import { facts } from "../../widgets/table.js";
 import { certificateCard } from "./certificate.js";
 import { classErrorsCard, hardestCard } from "./classes.js";
+import { defectsOf } from "./generated.js";
 import { lookupCard } from "./lookup.js";
 import { shortlistsCard } from "./shortlists.js";
 
 export function deleteTreeButton(tree, errors, then) {
   return deleteButton({
     path: `v1/trees/${tree.id}`,
-    name: `tree ${shortId(tree.id)}`,
+    name: `the tree ${treeName(tree)}`,
     consequence: "Its audits go too. A tree file that you have downloaded still works.",
     errors,
     then,
   });
 }
 
-export async function treePage({ id, signal }) {
+export async function treePage({ id, signal, reload }) {
   const tree = await get(`v1/trees/${id}`, signal);
   let loaded;
   const classes = async () =>
     (loaded ??= await getAll(`v1/trees/${id}/classes`, "classes", signal));
   const errors = h("div");
-  const addClasses = () => {
-    const { leaves, pruning, ...request } = new Draft().request; // the tree is already grown
-    startFrom({ ...request, base_tree: tree.id });
-  };
   const details = h("div.halves");
   // A large tree has megabytes of classes, which the rest of the page need not wait for.
   showIn(details, "Loading the classes", async () => {
@@ -42,19 +43,55 @@ export async function treePage({ id, signal }) {
   });
   return [
     heading(
-      `Tree ${shortId(tree.id)}`,
+      h("bdi", tree.name),
       badge(tree.certified ? "certified" : "uncertified"),
       h(
         "div.row",
         button("Audit on scans", () => go(`scans?tree=${tree.id}`)),
-        button("Add classes", addClasses),
+        button("Add classes", () => startFrom(addingTo(tree))),
+        action("Rename", errors, () => rename(tree, reload)),
         deleteTreeButton(tree, errors, () => go("trees")),
       ),
     ),
+    h("p.hint", `Built ${moment(tree.created_at)} · id `, h("code", tree.id)),
     errors,
     h("div.halves", certificateCard(tree), lookupCard(tree, classes, signal)),
+    contentsCard(tree.certificate),
     details,
   ];
+}
+
+/** A draft with the tree's own classes and terms, for the user to add to. */
+function addingTo(tree) {
+  const { fonts, alphabet, parts, target_error, confidence, simultaneous } = tree.certificate;
+  return defined({
+    fonts: fonts.map(({ id }) => id).filter((id) => !datasetOf(id)),
+    alphabet,
+    defects: defectsOf(tree),
+    target_error,
+    confidence,
+    simultaneous,
+    rule: parts[0].rule,
+    base_tree: shortId(tree.id),
+  });
+}
+
+async function rename(tree, then) {
+  const name = h("input", { value: tree.name, maxlength: LONGEST_NAME });
+  const hint = "The tree's id and file stay as they are. Leave it empty for an automatic name.";
+  if (!(await ask("Rename the tree", "Save the name", field("Name", name, hint)))) return;
+  await send("PATCH", `v1/trees/${tree.id}`, { body: { name: name.value } });
+  await then();
+}
+
+function contentsCard({ fonts, alphabet }) {
+  return card(
+    "Fonts and alphabet",
+    facts([
+      [counted(fonts.length, "font"), fontList(fonts)],
+      [counted(alphabet.length, "symbol"), h("span.alphabet", symbolList(alphabet))],
+    ]),
+  );
 }
 
 function downloadsCard(tree, reports) {
@@ -85,7 +122,7 @@ function downloadsCard(tree, reports) {
       ),
       offer(
         action("Classes", errors, () => saveJson(reports, `${name}-classes.json`)),
-        "The samples, failures and trial error of each class, as JSON.",
+        "The samples and the trial of each class, as JSON.",
       ),
     ),
     errors,

@@ -85,4 +85,4 @@ def test_the_manual_lists_exactly_the_routes(api):
         for path, methods in api.get("/openapi.json").json()["paths"].items()
         for method in methods
     }
-    assert set(re.findall(r"`(GET|POST|DELETE) (/[^` ]*)`", manual)) == served
+    assert set(re.findall(r"`(GET|POST|PATCH|DELETE) (/[^` ]*)`", manual)) == served

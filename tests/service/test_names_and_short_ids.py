@@ -17,6 +17,7 @@ from workers.tree_job import SPEC, TreeSpec
 
 RELEASED = Path(__file__).parents[1] / "compatibility" / "schema-1"
 SHORT = 8
+JSON = {"Content-Type": "application/json"}
 
 
 @pytest.fixture
@@ -46,10 +47,7 @@ def test_a_name_stands_beside_the_bytes_and_can_be_changed(api):
     for nothing in (None, " "):
         assert api.patch(path, json={"name": nothing}).json()["name"] == "Termes × o x"
     for name, cause in [("a\nb", "one line"), ("x" * 101, "100"), (3, "name"), ("\ud800", "")]:
-        body = {
-            "content": json.dumps({"name": name}),
-            "headers": {"Content-Type": "application/json"},
-        }
+        body = {"content": json.dumps({"name": name}), "headers": JSON}
         assert_problem(api.patch(path, **body), 422, cause)
         assert_problem(api.post("/v1/jobs", **body), 422, cause)
     assert_problem(api.patch("/v1/trees/gone", json={"name": "x"}), 404)

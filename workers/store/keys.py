@@ -18,6 +18,7 @@
 
 `tasks`, `scratch` and `uses` go when the job ends. RQ keeps its own keys under `rq:`.
 A tree's item also holds any `name`, and its audits: `audits` (their ids), `audit:ID`, `misses:ID`.
+A dataset's item also holds its last `calibration`.
 """
 
 import hashlib

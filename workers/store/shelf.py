@@ -123,6 +123,12 @@ class Shelf(ABC, Generic[Value, Summary]):
         if not script(keys=[self.reference(item_id)], args=arguments):
             raise self._not_found(item_id)
 
+    def annotation(self, item_id: str, field: str) -> bytes | None:
+        summary, content = self._redis.hmget(self.reference(item_id), ["summary", field])
+        if summary is None:
+            raise self._not_found(item_id)
+        return cast("bytes | None", content)
+
     def _field(self, item_id: str, name: str) -> bytes:
         content = self._redis.hget(self.reference(item_id), name)
         if content is None:

@@ -178,4 +178,5 @@ def _codec(encoding: str) -> str:
 
 
 def _is_litter(name: str) -> bool:
-    return name.startswith((".", "~$")) or name.lower() in _LITTER
+    is_hidden = name.startswith((".", "~$")) and bool(name.strip("."))  # "..." is a label.
+    return is_hidden or name.lower() in _LITTER

@@ -68,6 +68,11 @@ def test_folders_named_by_words_are_labels_and_that_is_said():
     assert "taken for labels" in dataset.warnings[0]
 
 
+def test_hidden_folders_are_passed_over_but_an_ellipsis_is_a_label():
+    files = images(".../1.png", "a/1.png", ".ipynb_checkpoints/1.png", "a/._1.png")
+    assert read_dataset({"set.zip": zipped(files)}).labels.tolist() == ["...", "a"]
+
+
 def test_label_folders_and_splits_may_be_given_one_by_one(tmp_path):
     write(tmp_path, images("test/a/1.png", "test/b/1.png", "train/a/1.png"))
     whole = load_dataset(tmp_path)

@@ -20,6 +20,8 @@ _DEEP_GREY_AND_ALPHA = "LA;16B"
 _DEEP_WHITE = 65535
 # High bytes up to this leave room for a sensor of 14 bits. Above it, the low bytes add nothing.
 _MOST_FOR_SENSOR = 63
+_LEAST_HIGH_BYTE = 3
+_DEEP_PLANES = "The TIFF file has 16 bits in separate planes. Save it interleaved."
 _SHALLOW_STEPS = {"L;2": 85, "L;4": 17}
 _BITS, _PHOTOMETRIC, _PLANAR, _SAMPLE_FORMAT = 258, 262, 284, 339
 _MIN_IS_WHITE, _SEPARATE_PLANES, _UNSIGNED = 0, 2, (1,)
@@ -30,13 +32,17 @@ def in_8_bits(image: Image.Image) -> Image.Image:
     tags = getattr(image, "tag_v2", {})
     layout = _layout(image)
     is_deep_colour = image.mode in ("RGB", "RGBA", "CMYK") and ";16" in layout[:-1]
-    if len(layout) == 1 and tags.get(_PLANAR) == _SEPARATE_PLANES and 16 in tags.get(_BITS, ()):
-        raise InputError("The TIFF file has 16 bits in separate planes. Save it interleaved.")
+    has_deep_planes = tags.get(_PLANAR) == _SEPARATE_PLANES and 16 in tags.get(_BITS, ())
+    if has_deep_planes and len(layout) == 1:
+        raise InputError(_DEEP_PLANES)
     # Loading closes the file.
     twin = _reopened(image) if is_deep_colour else None
     image.load()
     key = image.info.get("transparency")
     if twin is not None:
+        # Of compressed planes, only the high bytes can be had.
+        if has_deep_planes and np.asarray(image)[..., :3].max() < _LEAST_HIGH_BYTE:
+            raise InputError(_DEEP_PLANES)
         return _deep_colour(image, twin, layout)
     if image.mode[0] in "IF":
         return _deep_grey(np.asarray(image), key, tags)

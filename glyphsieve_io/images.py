@@ -28,6 +28,7 @@ IMAGE_SUFFIXES = (
 )
 _CURE = "Give a PNG, JPEG, JPEG 2000, TIFF, BMP, PBM, PGM, PPM, GIF or WebP file."
 _PNG_START = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"
+_TIFF_MARKS = (b"II*\0", b"MM\0*")
 # Colours under the visible pixels that differ by no more than this are one ink.
 _ONE_INK_SPREAD = 32
 _NEW_SUBFILE_TYPE, _THUMBNAIL_OR_MASK = 254, 0b101
@@ -133,6 +134,11 @@ def _open(data: bytes) -> Image.Image:
     try:
         return Image.open(io.BytesIO(data), formats=_FORMATS)
     except UnidentifiedImageError:
+        if data.startswith(_TIFF_MARKS):
+            raise InputError(
+                "The TIFF file is damaged or cut short, or has a kind of pixel that is not read, "
+                "such as 16-bit grey with alpha or 64-bit floats. Save it as PNG."
+            ) from None
         cause = "not an image, or its header is damaged" if data else "empty, not an image"
         raise InputError(f"The file is {cause}. {_CURE}") from None
     except (Image.DecompressionBombError, Image.DecompressionBombWarning) as error:
@@ -196,7 +202,7 @@ def _flatten(image: Image.Image) -> NDArray[np.uint8]:
     pixels = np.asarray(image.convert("RGBA"))
     colours, alpha = pixels[..., :3], to_8_bits(pixels[..., 3])
     opacity = int(alpha.max())
-    if alpha.min() == WHITE:
+    if alpha.min() == opacity > 0:  # An even alpha holds no shape, whatever its scale.
         return to_8_bits(grey_of(np.ascontiguousarray(colours)))
     # Faint pixels are left out: editors that premultiply do not keep their colour.
     if alpha.min() <= opacity // 2 and opacity:

@@ -52,6 +52,7 @@ def deep_files():
         yield f"png RGB {bits}", png([grey] * 3, 16)
         yield f"png RGBA {bits}", png([grey] * 3 + [opaque], 16)
         yield f"png LA {bits}", png([grey, opaque], 16)
+        yield f"png LA, both of {bits}", png([grey, PAPER * 0 + grey.max()], 16)
         yield f"png ink in alpha {bits}", png([grey * 0, grey.max() - grey], 16)
         yield f"tiff RGB {bits}", tiff(rgb)
         yield f"tiff RGB big-endian {bits}", tiff(rgb, ">")
@@ -75,6 +76,11 @@ FILES = dict(deep_files())
 def test_every_depth_gives_the_same_pixels_from_a_file_and_from_pillow(name):
     assert np.array_equal(decode_image(FILES[name]), GLYPH)
     assert np.array_equal(to_grey(Image.open(io.BytesIO(FILES[name]))), GLYPH)
+
+
+def test_a_tiff_with_pixels_that_are_not_read_is_named_as_such():
+    with pytest.raises(InputError, match="16-bit grey with alpha"):
+        decode_image(tiff(np.dstack([PAPER, PAPER]).astype(np.uint16)))
 
 
 def exif(*entries):

@@ -28,7 +28,7 @@ class DatasetSummary(BaseModel):
     warnings: list[str] = Field(description="What was left out of the files, or assumed of them.")
     heights: tuple[int, int, int] | None = Field(default=None, description=_SPREAD)
     widths: tuple[int, int, int] | None = Field(default=None, description=_SPREAD)
-    inverted: int = Field(default=0, description="Glyphs whose ink was taken to be light, or high.")
+    inverted: int | None = Field(default=None, description="Glyphs whose ink was light, or high.")
     aligned: int = Field(default=0, description="Glyphs that were cut from transcribed lines.")
 
     @classmethod

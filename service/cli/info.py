@@ -127,7 +127,7 @@ def _dataset_rows(summary: "DatasetSummary") -> dict[str, str]:
         least, median, most = sizes or (0, 0, 0)
         return f"{least}" if least == most else f"{least} to {most} (median {median})"
 
-    def some_rows(count: int, text: str) -> str:
+    def some_rows(count: int | None, text: str) -> str:
         return f"{count:,} {text}" if count else ""
 
     labels = [f"{each.symbol!r}×{each.count:,}" for each in summary.labels]

@@ -38,7 +38,7 @@ def test_a_dataset_is_described_as_the_service_does(api, tmp_path):
     served = api.post("/v1/datasets", files=[("files", file) for file in files.items()]).json()
     result = info(write(tmp_path, files), "--json")
     own = json.loads(result.stdout)
-    assert [own[key] for key in ("id", "labels")] == [served[key] for key in ("id", "labels")]
+    assert own | {"names": served["names"]} == served | {"kind": "dataset"}
     assert (own["kind"], own["heights"], own["widths"]) == ("dataset", [7, 9, 11], [5, 6, 8])
     assert "1 empty boxes" in result.stderr
     assert "'é'×1" in info(tmp_path).stdout

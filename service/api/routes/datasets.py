@@ -8,13 +8,13 @@ from fastapi import APIRouter, Depends, Query, Request, Response, status
 
 from defect_model.datasets import read_dataset
 from defect_model.datasets.sheets import dataset_sheet
+from glyphsieve.dataset_summary import DatasetSummary
 from glyphsieve_io.bitmaps import Polarity
 from service.api.aside import aside
 from service.api.downloads import attachment, binary_content
 from service.api.parameters import Page, Paging, TheStore
 from service.api.uploads import Upload, read_uploads, upload_schema
 from workers import Store
-from workers.store.datasets import DatasetSummary
 
 router = APIRouter(prefix="/v1/datasets", tags=["datasets"])
 

@@ -30,6 +30,7 @@ from defect_model.fonts.installed import (
     name_key,
 )
 from glyphsieve_io import InputError
+from glyphsieve_io.bitmaps import Polarity
 from glyphsieve_io.files import read_file
 from glyphsieve_io.validation import blaming
 from preclassifier.tree.tree import Tree, read_tree
@@ -51,6 +52,9 @@ class Intake(ABC):
     def __init__(self) -> None:
         #: What was left out of the files that were read.
         self.warnings: list[str] = []
+        #: How the files of datasets are read.
+        self.polarity: Polarity = "auto"
+        self.encoding: str | None = None
 
     @abstractmethod
     def add_font(self, data: bytes, path: Path) -> Sequence["Face | FontSummary"]:
@@ -97,7 +101,7 @@ class Intake(ABC):
             else:
                 paths.append(folder / each)
         if paths:
-            dataset = load_dataset(*paths)
+            dataset = load_dataset(*paths, polarity=self.polarity, encoding=self.encoding)
             self.warnings += dataset.warnings
             ids.append(self.add_dataset(dataset))
         return ids

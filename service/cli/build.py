@@ -8,7 +8,7 @@ import typer
 from typer import Option
 
 from service.cli import options
-from service.cli.datasets import read_data
+from service.cli.datasets import Encoding, Polarity, read_data
 from service.cli.exits import ExitCode, fail
 from service.cli.output import print_certificate, print_json, warn
 
@@ -76,6 +76,8 @@ def build(
     leaves: Annotated[
         int | None, Option(metavar="N", help="Grow the tree to this many leaves.")
     ] = None,
+    polarity: Polarity = "auto",
+    encoding: Encoding = None,
     seed: options.Seed = None,
     url: Annotated[
         str | None,
@@ -123,6 +125,7 @@ def build(
     check_writable(out)
 
     def fields(intake: "Intake") -> dict[str, Any]:
+        intake.polarity, intake.encoding = polarity, encoding
         return inputs.with_ids(intake, job_file, from_file, given)
 
     def announce(job: "Job") -> None:
@@ -159,7 +162,8 @@ def _here(
 
     library = LocalLibrary()
     request = validate(JobRequest, fields(library))
-    job = CalibratedJob(request, library, read_data(scans)) if scans else LocalJob(request, library)
+    glyphs = read_data(scans, library.polarity, library.encoding) if scans else None
+    job = CalibratedJob(request, library, glyphs) if glyphs else LocalJob(request, library)
     announce(job.state)
     warn(told := list(job.state.warnings))
     with showing_progress() as show:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from service.cli import options
+from service.cli.datasets import Encoding, Polarity
 from service.cli.evaluate import describe
 from service.cli.exits import ExitCode, fail
 from service.cli.output import print_json, warn
@@ -70,6 +71,8 @@ def train(
             help="Keep this share of the real data out, to measure on. Default: 0.25.",
         ),
     ] = None,
+    polarity: Polarity = "auto",
+    encoding: Encoding = None,
     seed: options.Seed = None,
     url: Annotated[
         str | None,
@@ -114,6 +117,7 @@ def train(
     request = _with_tree_read(request, Path() if tree else folder)
     with connected(address) as client:
         uploads = Uploads(client)
+        uploads.polarity, uploads.encoding = polarity, encoding
         request = uploads.with_ids(request, Path() if fonts else folder)
         if request.get("dataset"):
             names, base = (datasets, Path()) if datasets else ([request["dataset"]], folder)

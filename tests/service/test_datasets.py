@@ -79,6 +79,15 @@ def test_both_ways_in_take_an_encoding(api, tree_file, tmp_path):
     assert json.loads(result.stdout)["dataset_id"] == summary["id"]
 
 
+def test_a_build_reads_its_dataset_as_it_is_told(tmp_path):
+    folder = write(tmp_path / "scans", BAD["box in Latin-1"][0])
+    options = ["--encoding", "cp1252", "--polarity", "light", "--json"]
+    read = json.loads(run("info", folder, *options).stdout)
+    job = ["--holdout", 0, "--target-error", 0.3, "--leaves", 2, "--out", tmp_path / "tree.npz"]
+    built = json.loads(run("build", "--dataset", folder, *job, *options).stdout)
+    assert built["tree"]["certificate"]["fonts"][0]["id"] == f"dataset:{read['id']}"
+
+
 def test_a_dataset_is_listed_shown_and_deleted_once_no_job_needs_it(idle_api, glyph_file):
     summary = upload(idle_api, {"<b>.npz": glyph_file.read_bytes()}).json()
     path = f"/v1/datasets/{summary['id']}"

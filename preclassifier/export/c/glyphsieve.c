@@ -38,6 +38,7 @@ static inline uint8_t max8(uint8_t a, uint8_t b) { return a > b ? a : b; }
 static inline int16_t min16(int16_t a, int16_t b) { return a < b ? a : b; }
 static inline int16_t max16(int16_t a, int16_t b) { return a > b ? a : b; }
 
+static inline int apart(int a, int b) { return a < b ? b - a : a - b; }
 static inline uint8_t to_byte(int64_t value) { return (uint8_t)MIN(MAX(value, 0), 255); }
 
 static inline int trailing_zeros(uint64_t bits)
@@ -56,9 +57,13 @@ typedef struct {
     int32_t left, top, width, height;
 } box;
 
-#include "stages/shades.c"
+#include "stages/pixels.c"
+
+#include "stages/paper.c"
 
 #include "stages/dots.c"
+
+#include "stages/shades.c"
 
 #include "stages/edges.c"
 
@@ -76,6 +81,7 @@ typedef struct {
 
 /* The stages take turns with this part. */
 typedef union {
+    sum bands[BANDS];
     edge_scratch edges;
     scratch features;
 } fixed_part;
@@ -90,7 +96,7 @@ typedef struct {
 /* These sizes are the same on every platform, so that one figure can be stated. */
 enum { ALIGNMENT = 64, FIXED_BYTES = 20480, MARK_BYTES = 60, RUN_BYTES = 16, LEAST_RUNS = 2048 };
 /* This compiles only if they are enough. */
-typedef char sizes_fit[3 * ALIGNMENT + sizeof(fixed_part) + BLOCK * sizeof(int32_t) + CHUNK <= FIXED_BYTES
+typedef char sizes_fit[3 * ALIGNMENT + sizeof(fixed_part) + BLOCK * sizeof(int32_t) + VECTOR <= FIXED_BYTES
                        && 2 * sizeof(glyphsieve_match) + 3 * sizeof(int32_t) <= MARK_BYTES
                        && sizeof(run) <= RUN_BYTES && MOST_SIDE * MOST_SIDE / 2 <= LEAST_RUNS ? 1 : -1];
 
@@ -116,7 +122,7 @@ static lists take_lists(char **rest, const glyphsieve_tree *tree)
 }
 
 /* The runs get what is `spare` beyond the stated parts. The copy comes last, and has room for a
- * chunk after it, out of FIXED_BYTES. */
+ * vector after it, out of FIXED_BYTES. */
 static image_part take_image(char **rest, size_t spare)
 {
     image_part part;
@@ -182,7 +188,7 @@ glyphsieve_status glyphsieve_survey(const glyphsieve_image *images, size_t count
 
 /* From an image to the runs of its ink: how many they are, or -1 if they need more room. */
 static int32_t prepare(const glyphsieve_image *image, glyphsieve_polarity polarity, image_part part,
-                       edge_scratch *edges)
+                       fixed_part *fixed)
 {
     sheet copy = copy_of(image, part.pixels);
     if (polarity == GLYPHSIEVE_AUTO && copy.lightest == 1) { /* Alone, only a mask can be light. */
@@ -192,10 +198,8 @@ static int32_t prepare(const glyphsieve_image *image, glyphsieve_polarity polari
         polarity = verdict_of(votes, 1).polarity;
         copy = copy_of(image, part.pixels);
     }
-    int has_grey = clear(&copy, polarity);
-    if (has_grey)
-        fuse_dots(&copy);
-    int edge = has_grey ? find_edge(&copy, edges) : middle_of(&copy);
+    int has_grey = clear(&copy, polarity, fixed->bands);
+    int edge = has_grey && has_soft_edges(&copy) ? find_edge(&copy, &fixed->edges) : middle_of(&copy);
     return find_runs(&copy, edge, part.runs, part.room);
 }
 
@@ -222,7 +226,7 @@ glyphsieve_status glyphsieve_lookup(const glyphsieve_tree *tree, const glyphsiev
     lists room = take_lists(&rest, tree);
     image_part part = take_image(&rest, workspace_size - stated);
 
-    int32_t found = prepare(image, polarity, part, &fixed->edges);
+    int32_t found = prepare(image, polarity, part, fixed);
     if (found <= 0)
         return found ? GLYPHSIEVE_SMALL_WORKSPACE : GLYPHSIEVE_BLANK;
     uint32_t kept = clean(part.runs, (uint32_t)found);

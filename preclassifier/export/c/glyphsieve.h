@@ -41,6 +41,7 @@ typedef enum {
     GLYPHSIEVE_MOSTLY_LIGHT /* and the reverse */
 } glyphsieve_polarity;
 
+/* An image of only 0 and 1 is a mask. Its 1 is the ink, unless it shows or you say otherwise. */
 typedef struct {
     const uint8_t *pixels; /* the top left one; 0 is black and 255 is white */
     size_t width, height;

@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import pytest
 
 from preclassifier.export.folder import write_folder
+from tests.glyphsieve_io.hard_glyphs import assorted
 from tests.preclassifier.export.binding import Library
 from tests.preclassifier.export.glyphs import as_scanned, odd_images, write_pgms
 from tests.preclassifier.export.helpers import SANITIZED, STRICT, run
@@ -16,7 +17,7 @@ def glyphs(letters):
 
 @pytest.fixture(scope="session")
 def pgms(glyphs, tmp_path_factory):
-    every_kind = [*glyphs[::4], *as_scanned(glyphs), *odd_images()]
+    every_kind = [*glyphs[::4], *as_scanned(glyphs[::2]), *assorted(200), *odd_images()]
     return write_pgms(every_kind, tmp_path_factory.mktemp("pgms"))
 
 

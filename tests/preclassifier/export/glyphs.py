@@ -57,9 +57,11 @@ def voting_sets(glyphs, count):
             glyph = glyphs[number]
             glyph = glyph[top:-bottom, left:-right] if min(glyph.shape) > 2 * crop else glyph
             arrays.append(255 - glyph if rng.random() < light_share else glyph)
-        if rng.random() < 0.03:
+        if rng.random() < 0.3:
+            arrays = [array // 255 for array in arrays]
+        elif rng.random() < 0.04:
             arrays.insert(rng.integers(size), large)
-        yield [array // 255 for array in arrays] if rng.random() < 0.3 else arrays
+        yield arrays
 
 
 def write_pgms(images, folder):

@@ -16,7 +16,7 @@ C = "".join(path.read_text() for path in sorted(Path(export.__file__).parent.rgl
 # Each ported module, and those of its numbers that the C does without or holds in another form.
 PORTED = {
     **{
-        module.name: "AUTO DARK LIGHT MOST_SIDE"
+        module.name: "AUTO DARK LIGHT MOST_SIDE REACH OLD_SIDE LINE SCRATCH"
         for module in pkgutil.iter_modules(preparation.__path__, f"{preparation.__name__}.")
     },
     "glyphsieve_io.ink_votes": "",
@@ -52,6 +52,5 @@ def test_the_c_has_each_constant_of_python(module, exempt):
 
 
 def test_the_c_enlarges_with_the_same_weights():
-    table = re.search(r"CUBIC\[.*?= (\{.*?\});", C, re.DOTALL)[1]
-    used = np.concatenate([WEIGHTS[zoom, :zoom] for zoom in range(2, len(WEIGHTS))])
-    assert list(map(int, re.findall(r"-?\d+", table))) == used.ravel().tolist()
+    table = re.search(r"WEIGHTS\[.*?= (\{.*?\});", C, re.DOTALL)[1]
+    assert list(map(int, re.findall(r"-?\d+", table))) == np.concatenate(WEIGHTS).ravel().tolist()

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import warnings
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -11,10 +10,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from glyphsieve_io.errors import InputError, InputWarning
+from glyphsieve_io.errors import InputError, noting_assumptions
 from preclassifier import Tree
 from preclassifier.export import tables
 from preclassifier.export.folder import write_folder
+from tests.glyphsieve_io.hard_glyphs import assorted
 from tests.preclassifier.export.binding import POLARITIES
 from tests.preclassifier.export.glyphs import as_scanned, odd_images, voting_sets, write_pgms
 from tests.preclassifier.export.helpers import SANITIZED, STRICT, in_c, in_python, run
@@ -55,18 +55,20 @@ def test_options(exports, pgms, options):
 
 def assert_same_set(library, tree, arrays, polarity="auto"):
     """Returns the warnings."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
+    with noting_assumptions() as doubts:
         expected = tree.lookup(arrays, polarity)
-    doubts = [str(each.message) for each in caught if each.category is InputWarning]
-    assert library.lookup(arrays, polarity) == (expected, doubts)
+    found, warned = library.lookup(arrays, polarity)
+    assert [number for number, each in enumerate(expected) if each != found[number]] == []
+    assert warned == doubts
     return doubts
 
 
 @pytest.mark.parametrize("polarity", POLARITIES)
 def test_thousands_of_images_as_gcc_optimises_them(library, gated, glyphs, polarity):
-    scans = as_scanned(glyphs * 6, seed=2 + POLARITIES.index(polarity))
-    assert_same_set(library, gated, [*scans, *odd_images()], polarity)
+    seed = 2 + POLARITIES.index(polarity)
+    scans = [*as_scanned(glyphs * 3, seed), *assorted(700, seed)]
+    greys = [each for each in (*scans, *odd_images()) if each.max() != 1]  # Masks come in sets.
+    assert_same_set(library, gated, greys, polarity)
 
 
 def test_sets_vote_alike_on_their_ink(library, gated, glyphs):

@@ -9,12 +9,6 @@ enum {
     WIDEST_GAP = 2       /* in mean runs: a wider gap lies between strokes */
 };
 
-/* The rows of a sheet, or its columns. Pixel i of line l is at l * pitch + i * step. */
-typedef struct {
-    uint8_t *pixels;
-    int32_t count, pitch, length, step;
-} lines;
-
 /* The pixels of ink with none to their left, nor in the three places above. A dot has one. */
 static int32_t count_tops(const sheet *s)
 {
@@ -42,8 +36,7 @@ static int32_t even_run(lines in, int middle)
         }
     }
     /* Each side is divided by the total, to stay within 64 bits for the largest image. */
-    if (total < LEAST_DOT_WIDTH * runs
-        || 4 * (squares * 16 / total) * runs > EVEN_QUARTERS * 16 * total)
+    if (total < LEAST_DOT_WIDTH * runs || 64 * squares / total * runs > 16 * EVEN_QUARTERS * total)
         return 0;
     return (int32_t)((total + runs - 1) / runs);
 }
@@ -83,8 +76,7 @@ static void smear(lines in, int32_t reach)
 /* Smear the ink right and down by the gap between its dots, if it is made of dots. */
 static void fuse_dots(const sheet *s)
 {
-    lines rows = {s->pixels, s->height, s->width, s->width, 1};
-    lines columns = {s->pixels, s->width, 1, s->height, s->width};
+    lines rows = rows_of(s), columns = columns_of(s);
     int middle = middle_of(s);
     int32_t width = count_tops(s) >= LEAST_DOTS ? even_run(rows, middle) : 0;
     int32_t height = width ? even_run(columns, middle) : 0;

@@ -117,7 +117,7 @@ static void find_shadows(scratch *s)
  * so that one long loop sums across them all. One sum in five straddles two bands, and is unused. */
 static void pool_quarters(scratch *s)
 {
-    enum { BANDS = 4 * PLANES, SLOTS = BAND / 4, ZONES = 208 /* BANDS * SLOTS, in whole vectors */ };
+    enum { ALL_BANDS = 4 * PLANES, SLOTS = BAND / 4, ZONES = 208 /* ALL_BANDS * SLOTS, in whole vectors */ };
     memset(s->bands, 0, (4 * ZONES + 4) * sizeof *s->bands);
     for (int plane = 0; plane < PLANES; plane++) {
         int16_t(*rows)[CELLS] = s->planes[plane];
@@ -135,7 +135,7 @@ static void pool_quarters(scratch *s)
     for (int zone = 0; zone < ZONES; zone++)
         s->zones[zone] = QUARTER(CELL);
 #undef CELL
-    for (int band = 0; band < BANDS; band++) {
+    for (int band = 0; band < ALL_BANDS; band++) {
         int first = band < 4 * HOLE ? INK_COARSE + 4 * band : HOLES + 4 * (band - 4 * HOLE);
         memcpy(s->sums + first, s->zones + band * SLOTS, 4 * sizeof *s->sums);
     }

@@ -2,18 +2,20 @@
 
 import json
 import os
+import resource
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping
-from contextlib import ExitStack, closing
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, Self
 from urllib.parse import quote
 
 from glyphsieve.client import Client
 from glyphsieve.jobs import Job
+from service.launcher.journal import Journal
 from workers import Store
 from workers.lifeline import tied_command
 
@@ -26,16 +28,23 @@ PATIENCE_SECONDS = 60
 class Served:
     """`with Served(workers=2) as served:` gives a service whose workers are ready.
 
-    Without `redis_url` it has a durable embedded Redis in a temporary folder. `log` is a file for
-    its INFO log; with none, only warnings are shown.
+    Without `redis_url` it has a durable embedded Redis in a temporary folder under `disk`. `log` is
+    a file for its INFO log; with none, only warnings are shown.
     """
 
     def __init__(
-        self, workers: int, *, redis_url: str | None = None, log: IO[bytes] | None = None
+        self,
+        workers: int,
+        *,
+        redis_url: str | None = None,
+        log: IO[bytes] | None = None,
+        disk: Path | None = None,
     ) -> None:
         self._workers, self._log, self._port = workers, log, 0
         self._cleanup = ExitStack()
-        self.data_dir = Path(self._cleanup.enter_context(tempfile.TemporaryDirectory(dir="/tmp")))
+        self.data_dir = Path(
+            self._cleanup.enter_context(tempfile.TemporaryDirectory(dir=disk or "/tmp"))
+        )
         self._place = ["--redis-url", redis_url] if redis_url else ["--data-dir", self.data_dir]
         self.redis_url = redis_url or f"unix://{quote(str(self.data_dir / 'redis.sock'))}"
         self.store = Store(self.redis_url, patience_seconds=PATIENCE_SECONDS)
@@ -88,8 +97,9 @@ class Served:
         return int(self.store.redis.info("server")["process_id"])
 
     def worker_pids(self) -> list[int]:
-        redis = self.redis_pid()
-        return [pid for pid in children(self.process.pid) if pid != redis]
+        records = self.store.redis.smembers("rq:workers")
+        pids = {int(self.store.redis.hget(key, "pid") or 0) for key in records}
+        return [pid for pid in children(self.process.pid) if pid in pids]
 
     def _wait_for_workers(self) -> None:
         deadline = time.monotonic() + START_SECONDS
@@ -97,6 +107,22 @@ class Served:
             if time.monotonic() > deadline:
                 raise TimeoutError(f"the workers were not ready within {START_SECONDS} s")
             time.sleep(0.1)
+
+
+@contextmanager
+def limited_file_size(served: Served, room: int) -> Iterator[None]:
+    """For `serve` and its Redis, the disk is full after this many more bytes. Needs Linux."""
+
+    def limit(size: int) -> None:
+        for pid in (served.process.pid, served.redis_pid()):
+            with suppress(ProcessLookupError):
+                resource.prlimit(pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+
+    limit(Journal(served.data_dir).open_log_bytes() + room)
+    try:
+        yield
+    finally:
+        limit(resource.RLIM_INFINITY)
 
 
 def live_processes() -> dict[int, int]:
@@ -107,6 +133,10 @@ def live_processes() -> dict[int, int]:
 
 
 def children(pid: int) -> list[int]:
+    # Linux tells this a thousand times sooner than ps does.
+    with suppress(OSError):
+        if lists := list(Path(f"/proc/{pid}/task").glob("*/children")):
+            return [int(child) for each in lists for child in each.read_text().split()]
     return [child for child, parent in live_processes().items() if parent == pid]
 
 

@@ -28,6 +28,7 @@ class Limits:
     max_font_seconds: int = 60  # Of CPU, to read an uploaded font and draw each glyph once.
     max_work_seconds: int = 300  # Of CPU, for one request. The Python client waits this long.
     max_work_bytes: int = 8 * 2**30  # For one request.
+    max_silence_seconds: int = 8  # Of a worker, before its task goes to another.
 
 
 @cache

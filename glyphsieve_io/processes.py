@@ -1,5 +1,6 @@
 """Setting a process up: its log, and limits on its time and memory."""
 
+import gc
 import logging
 import signal
 import sys
@@ -7,6 +8,12 @@ from contextlib import suppress
 
 #: The status with which `restrict` ends a process, as `subprocess` reports it.
 OUT_OF_TIME = None if sys.platform == "win32" else -signal.SIGPROF
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
+
+def collect_seldom() -> None:
+    """Imports make objects that live to the end. Searching them would add a sixth to a start."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
 def start_logging(level: int | str) -> None:

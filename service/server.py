@@ -19,6 +19,8 @@ from service.slow_clients import PacedProtocol
 LOOPBACK = "127.0.0.1"
 # A slow client must not hold up Ctrl-C for longer than this.
 SHUTDOWN_SECONDS = 5
+# The embedded Redis is started again at once, so a request waits for it sooner than fail.
+_RESTART_SECONDS = 5
 
 
 def listen(host: str, port: int, *, beyond_loopback: bool = False) -> socket.socket:
@@ -48,17 +50,17 @@ def url_of(listener: socket.socket) -> str:
 
 def run_api(redis_url: str, listener: socket.socket, settings: Settings) -> None:
     """Serve until SIGINT or SIGTERM."""
-    _server(redis_url, settings).run([listener])
+    _server(redis_url, settings, 0 if settings.redis_url else _RESTART_SECONDS).run([listener])
 
 
 @contextmanager
-def background_api(redis_url: str, *, api_key: str | None = None) -> Iterator[str]:
-    """Serve on a free loopback port until the block ends. Yields the URL, usable at once.
+def background_api(redis_url: str, *, api_key: str | None = None, port: int = 0) -> Iterator[str]:
+    """Serve on a loopback port, by default a free one, until the block ends. Yields the URL.
 
     With no `api_key`, GLYPHSIEVE_API_KEY applies.
     """
     settings = load_settings(api_key=api_key)
-    with listen(LOOPBACK, 0) as listener:
+    with listen(LOOPBACK, port) as listener:
         url, server = url_of(listener), _server(redis_url, settings)
         thread = threading.Thread(target=server.run, args=([listener],), name="api", daemon=True)
         thread.start()
@@ -72,19 +74,20 @@ def background_api(redis_url: str, *, api_key: str | None = None) -> Iterator[st
 @contextmanager
 def private_service(workers: int | None = None) -> Iterator[str]:
     """A whole service (Redis, workers and API) that leaves nothing behind. Yields its URL."""
+    program = load_settings().redis_server
     with (
-        launch(workers=workers, log_level="WARNING") as stack,
+        launch(workers=workers, redis_server=program, log_level="WARNING") as stack,
         background_api(stack.redis_url) as url,
     ):
         yield url
 
 
-def _server(redis_url: str, settings: Settings) -> uvicorn.Server:
+def _server(redis_url: str, settings: Settings, patience_seconds: float = 0) -> uvicorn.Server:
     host_names = [settings.host, *settings.allowed_hosts.replace(",", " ").split()]
     protocol: Any = partial(PacedProtocol, period_seconds=settings.client_timeout_seconds)
     # Polling would drown the jobs' log in access lines; /metrics counts the requests.
     config = uvicorn.Config(
-        create_app(redis_url, Access(settings.api_key, host_names)),
+        create_app(redis_url, Access(settings.api_key, host_names), patience_seconds),
         http=protocol,
         log_config=None,
         access_log=False,

@@ -30,6 +30,7 @@ class Settings(BaseSettings):
     workers: int | None = Field(default=None, ge=0)
     data_dir: Path = Field(default_factory=_default_data_dir)
     redis_url: str | None = Field(default=None, repr=False)  # It may hold a password.
+    redis_server: str | None = None  # The program of the embedded Redis.
     url: str | None = None
     api_key: str | None = Field(default=None, repr=False)
     allow_no_api_key: bool = False

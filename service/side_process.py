@@ -14,7 +14,7 @@ from typing import Any
 
 from glyphsieve_io import InputError, LimitError
 from glyphsieve_io.limits import Limits, adopt_limits, limits
-from glyphsieve_io.processes import OUT_OF_TIME, restrict, start_logging
+from glyphsieve_io.processes import OUT_OF_TIME, collect_seldom, restrict, start_logging
 from service.parcels import pack, unpack
 
 # Against a lookup, this gets a quarter of a contested core. Much less, and a preview would starve
@@ -114,6 +114,7 @@ def _serve() -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     if sys.platform != "win32":
         os.nice(_NICENESS)
+    collect_seldom()
     with suppress(EOFError, BrokenPipeError):
         while True:
             outcomes.writelines(_answer(*unpack(sys.stdin.buffer)))

@@ -62,17 +62,20 @@ def serve(
             workers=settings.workers,
             data_dir=settings.data_dir,
             redis_url=settings.redis_url,
+            redis_server=settings.redis_server,
             log_level=settings.log_level,
         ) as stack,
     ):
         with closing(Store(stack.redis_url)) as store:
-            store.check()
             warn(store.health.risks())
         url = url_of(listener)
         if as_json:
-            print_json({"url": url, "workers": len(stack.workers)})
+            print_json(
+                {"url": url, "workers": len(stack.workers), "redis": stack.redis_description}
+            )
         else:
             data = "your Redis" if settings.redis_url else settings.data_dir
             print(f"Serving on {url} (API reference: {url}/docs)")
+            print(f"Redis: {stack.redis_description}")
             print(f"Workers: {len(stack.workers)}. Data: {data}. Ctrl-C stops.", flush=True)
         run_api(stack.redis_url, listener, settings)

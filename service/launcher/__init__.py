@@ -5,7 +5,7 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from glyphsieve_io.cores import core_count
 from service.launcher.embedded_redis import embedded_redis
 from service.launcher.errors import LaunchError
 from service.launcher.supervisor import Supervised, stop_all
+from workers import Store
 
 __all__ = ["LaunchError", "Stack", "launch"]
 
@@ -24,6 +25,7 @@ class Stack:
     redis_url: str
     redis: Supervised | None
     workers: list[Supervised]
+    redis_description: str
 
 
 @contextmanager
@@ -32,23 +34,27 @@ def launch(
     workers: int | None = None,
     data_dir: Path | None = None,
     redis_url: str | None = None,
+    redis_server: str | None = None,
     log_level: str = "INFO",
 ) -> Iterator[Stack]:
     """Run `workers` workers (by default one for each core) until the block ends.
 
     They join `redis_url`, or else an embedded Redis that keeps its data in `data_dir` (by
-    default a temporary folder). Jobs may be submitted at once: they wait in the queue while
-    the workers load their kernels.
+    default a temporary folder), and is the program `redis_server` if that can read them. Jobs may
+    be submitted at once: they wait in the queue while the workers load their kernels.
     """
     with ExitStack() as cleanup:
         cleanup.enter_context(_sigterm_unwinds())
-        server = None
         if redis_url is None:
-            redis_url, server = cleanup.enter_context(embedded_redis(data_dir))
-        stack = Stack(redis_url, server, [])
+            embedded = cleanup.enter_context(embedded_redis(data_dir, redis_server))
+            stack = Stack(embedded.url, embedded.process, [], embedded.description)
+        else:
+            with closing(Store(redis_url)) as store:
+                store.check_access()  # once, before each worker would complain
+            stack = Stack(redis_url, None, [], "the server of the Redis URL")
         cleanup.callback(stop_all, stack.workers)
         for number in range(core_count() if workers is None else workers):
-            stack.workers.append(_start_worker(number + 1, redis_url, log_level))
+            stack.workers.append(_start_worker(number + 1, stack.redis_url, log_level))
         yield stack
 
 

@@ -4,7 +4,7 @@ import logging
 import subprocess
 import threading
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import IO
 
 from workers.lifeline import tied_command
@@ -19,12 +19,15 @@ _STOP_SECONDS = 5.0
 
 
 class Supervised:
-    """A child that is started again whenever it dies, and that dies with this process."""
+    """A child that is started again whenever it dies, and that dies with this process.
+
+    `command` may be a function of the status with which the child last ended, at first None.
+    """
 
     def __init__(
         self,
         name: str,
-        command: list[str],
+        command: list[str] | Callable[[int | None], list[str]],
         *,
         environment: Mapping[str, str] | None = None,
         pass_fds: Sequence[int] = (),
@@ -32,7 +35,7 @@ class Supervised:
     ) -> None:
         self.name = name
         self.deaths = 0
-        self._command = tied_command(command)
+        self._command = command if callable(command) else lambda _: command
         self._environment = environment
         self._pass_fds = pass_fds
         self._output = output
@@ -80,10 +83,11 @@ class Supervised:
             if self._stopping.is_set():
                 return "was not started"
             try:
+                command = self._command(self._process.returncode if self._process else None)
                 # In its own session, so that Ctrl-C reaches only the launcher, which stops
                 # the workers before the Redis that they need.
                 self._process = process = subprocess.Popen(
-                    self._command,
+                    tied_command(command),
                     env=self._environment,
                     pass_fds=self._pass_fds,
                     stdin=subprocess.DEVNULL,

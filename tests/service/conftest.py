@@ -1,5 +1,8 @@
 """The API on real sockets, over the session's Redis and workers or over an idle Redis."""
 
+import tempfile
+from pathlib import Path
+
 import pytest
 
 from tests.service.helpers import JOB, build, connect
@@ -15,6 +18,13 @@ def api(redis_url):
 def idle_api(idle_redis_url):
     with connect(idle_redis_url) as http:
         yield http
+
+
+@pytest.fixture
+def short_folder():
+    """A folder whose path is short enough to hold a socket."""
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
+        yield Path(folder)
 
 
 @pytest.fixture(scope="session")

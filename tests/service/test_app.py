@@ -5,6 +5,7 @@ import pytest
 
 from glyphsieve.client import Client, ServiceError
 from glyphsieve_io.limits import limits
+from service.settings import load_settings
 from tests.service.helpers import TINY_JOB, assert_problem, blank_png, connect, look_up
 from workers.store import keys
 
@@ -25,6 +26,16 @@ def test_unknown_routes_and_methods_are_problems(api):
     answer = api.put("/v1/jobs")
     assert_problem(answer, 405, "PUT")
     assert answer.headers["Allow"] == "GET, POST"
+
+
+@pytest.mark.parametrize("probe", ["/healthz", "/readyz"])
+def test_a_probe_may_use_head(api, probe):
+    assert api.head(probe).status_code == 200
+
+
+def test_the_port_that_kubernetes_sets_beside_a_service_of_our_name_is_no_setting(monkeypatch):
+    monkeypatch.setenv("GLYPHSIEVE_PORT", "tcp://192.0.2.1:80")
+    assert (load_settings().port, load_settings(port=81).port) == (8000, 81)
 
 
 def test_without_redis_the_api_is_alive_but_not_ready(tmp_path):

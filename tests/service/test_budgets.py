@@ -12,6 +12,7 @@ import pytest
 from PIL import Image
 
 from glyphsieve_io import InputError, LimitError
+from service import server
 from service.api import aside as aside_module
 from service.api.aside import aside
 from service.api.routes import samples as samples_route
@@ -149,15 +150,20 @@ def test_a_crash_or_a_spin_is_a_refusal_and_costs_only_its_process(own_side_proc
     assert anyio.run(aside(side_work.allocate), 5) == 5
 
 
-def test_hung_drawing_holds_up_nothing_else_and_is_dropped_with_its_clients(
-    api, tree_id, tmp_path, monkeypatch, own_side_processes
-):
+@pytest.fixture
+def drawing_hangs(tmp_path, monkeypatch, own_side_processes):
+    """Each hung process leaves a file of its id in `tmp_path`."""
     call, drawing = SideProcess.call, f"{samples_route.__name__}:generate_samples"
     hang = f"{side_work.__name__}:hang", [str(tmp_path)], {}
     monkeypatch.setattr(
         SideProcess, "call", lambda self, *a: call(self, *(hang if a[0] == drawing else a))
     )
     monkeypatch.setattr(aside_module, "_GRACE_SECONDS", 0.1)
+
+
+def test_hung_drawing_holds_up_nothing_else_and_is_dropped_with_its_clients(
+    api, tree_id, tmp_path, drawing_hangs
+):
     with ExitStack() as clients:
         for _ in range(60):
             clients.enter_context(opened(api, post_head("/v1/samples", 2), b"{}"))
@@ -170,6 +176,19 @@ def test_hung_drawing_holds_up_nothing_else_and_is_dropped_with_its_clients(
     wait_until(lambda: left in api.get("/metrics").text, timeout=60)
     wait_until(lambda: not any(map(is_running, hung)), timeout=60)
     assert len(list(tmp_path.iterdir())) == len(hung)
+
+
+def test_the_api_stops_in_the_middle_of_a_drawing_and_tells_its_client(
+    redis_url, tmp_path, monkeypatch, drawing_hangs
+):
+    monkeypatch.setattr(server, "SHUTDOWN_SECONDS", 0.1)
+    with ExitStack() as clients:
+        with connect(redis_url) as api:
+            client = clients.enter_context(opened(api, post_head("/v1/samples", 2), b"{}"))
+            (hung,) = wait_until(lambda: list(tmp_path.iterdir()))
+        answer = client.makefile("rb").read()
+    assert answer.startswith(b"HTTP/1.1 503") and b"stopping" in answer
+    wait_until(lambda: not is_running(hung.name), timeout=20)
 
 
 @pytest.fixture(scope="module")

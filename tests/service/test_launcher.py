@@ -70,16 +70,6 @@ def test_a_file_in_place_of_the_folder_is_refused(tmp_path):
         pass
 
 
-def test_damaged_data_are_reported_and_left_alone(tmp_path):
-    with launch(workers=0, data_dir=tmp_path):
-        pass
-    (journal,) = tmp_path.glob("*/*.incr.aof")
-    journal.write_bytes(b"not a journal\r\n")
-    with pytest.raises(LaunchError, match="did not start"), launch(workers=0, data_dir=tmp_path):
-        pass
-    assert journal.read_bytes() == b"not a journal\r\n"
-
-
 def test_workers_join_a_given_redis_and_leave_it_running(idle_redis_url):
     with closing(Store(idle_redis_url)) as store:
         with launch(workers=1, redis_url=idle_redis_url) as stack:

@@ -1,6 +1,8 @@
-"""A real worker for tree jobs, which holds one task of each stage still for a test to kill.
+"""Real workers for tree jobs, which hold one task of each stage still for a test to kill.
 
 The task has then done all its work and reported its progress, and has not yet stored its result.
+Each scenario has a database of its own. All workers are forked from one process that has loaded the
+kernels, so one that is killed is replaced at once.
 """
 
 import json
@@ -9,8 +11,23 @@ import sys
 import time
 from dataclasses import replace
 
+from glyphsieve_io.limits import adopt_limits, limits
 from workers import tree_job
 from workers.engine.loop import work
+from workers.lifeline import die_with
+
+# The lease of each worker, in seconds. Alone, a live worker cannot lose even the shortest.
+SCENARIOS = {"none": [1], "child": [1], "worker": [1], "both": [1], "pause": [3, 3]}
+
+
+def url_of(redis_url, scenario):
+    return f"{redis_url}?db={list(SCENARIOS).index(scenario)}"
+
+
+def spare(store, *stages):
+    """Let the tasks of these stages pass."""
+    for stage in stages:
+        store.redis.set(f"test:held:{stage}", "null")
 
 
 def held(store, stage):
@@ -39,7 +56,24 @@ def _holding(run_stage):
     return run
 
 
-if __name__ == "__main__":
-    kind = tree_job.TREE_JOB
+def _fork_worker(url, lease):
+    kind, parent = tree_job.TREE_JOB, os.getpid()
     stages = {name: _holding(stage) for name, stage in kind.stages.items()}
-    work(sys.argv[1], {tree_job.KIND: replace(kind, stages=stages)})
+    if pid := os.fork():
+        return pid
+    try:
+        die_with(parent)
+        adopt_limits(replace(limits(), max_silence_seconds=lease))
+        work(url, {tree_job.KIND: replace(kind, stages=stages, warm_up=lambda: None)})
+    finally:
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    tree_job._shard_count = lambda classes, seconds_per_class: 3  # however small the job
+    tree_job.TREE_JOB.warm_up()
+    wanted = [(url_of(sys.argv[1], name), each) for name in SCENARIOS for each in SCENARIOS[name]]
+    workers = {_fork_worker(*worker): worker for worker in wanted}
+    while True:
+        worker = workers.pop(os.wait()[0])
+        workers[_fork_worker(*worker)] = worker

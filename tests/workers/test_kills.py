@@ -6,64 +6,81 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
+from rq.worker_registration import clean_worker_registry
 
 from preclassifier.building.request import JobRequest
 from tests.workers import held_tree_job
-from tests.workers.held_tree_job import held, runs
-from tests.workers.helpers import SHARDED, is_running, keys_of, stack_of, wait_for_job, wait_until
+from tests.workers.held_tree_job import SCENARIOS, held, runs, spare, url_of
+from tests.workers.helpers import is_running, keys_of, stack_of, wait_for_job, wait_until
 from workers import Store, submit
 
+REQUEST = JobRequest(fonts=["termes-regular"], alphabet="012345", leaves=8, target_error=0.05)
 STAGES = ["grow", "populate", "merge"]
-VICTIMS = ["child", "worker", "both"]
 RESUME_SECONDS = 30
 
 
-def kill_in_each_stage(victim):
+def play(redis_url, scenario):
     """The finished job, its tree, every run of a task, and how long each was out of the queue."""
-    with stack_of(held_tree_job) as stack, closing(Store(stack.redis_url)) as store:
-        job, delays = submit(store, JobRequest(**SHARDED)), []
-        for stage in STAGES:
-            delays.append(kill(store, victim, *wait_until(lambda stage=stage: held(store, stage))))
+    with closing(Store(url_of(redis_url, scenario))) as store:
+        stages = {"none": [], "pause": ["populate"]}.get(scenario, STAGES)
+        spare(store, *(set(STAGES) - set(stages)))
+        job, delays = submit(store, REQUEST), []
+        for stage in stages:
+            pids = wait_until(lambda stage=stage: held(store, stage))
+            delays.append(
+                pause(store, job, *pids) if scenario == "pause" else kill(store, scenario, *pids)
+            )
         job = wait_for_job(store, job.id)
         assert keys_of(store, job.id) == {"job"}
-        return job, store.trees.data(job.tree_id), Counter(runs(store)), delays
+        tree = store.trees.data(job.tree_id)
+        return SimpleNamespace(job=job, tree=tree, runs=Counter(runs(store)), delays=delays)
 
 
 def kill(store, victim, child, worker):
-    setbacks = store.health.totals().setbacks
+    setbacks, started = store.health.totals().setbacks, time.monotonic()
     if victim == "both":
         os.kill(worker, signal.SIGSTOP)  # so that it cannot see to its child's death first
     for pid in {"child": [child], "worker": [worker], "both": [child, worker]}[victim]:
         os.kill(pid, signal.SIGKILL)
-    # The launcher's new worker starts as slowly as the machine is loaded, so that is not timed.
-    wait_until(lambda: victim == "child" or live_worker_besides(store, worker))
-    ready = time.monotonic()
     wait_until(lambda: store.health.totals().setbacks != setbacks)
     assert not is_running(child)
-    return time.monotonic() - ready
+    return time.monotonic() - started
 
 
-def live_worker_besides(store, dead):
-    pids = [store.redis.hget(key, "pid") for key in store.redis.smembers("rq:workers")]
-    return any(pid and int(pid) != dead and is_running(int(pid)) for pid in pids)
+def pause(store, job, child, worker):
+    """Until the other worker has finished the job, and has struck this one from the list."""
+    started = time.monotonic()
+    os.kill(worker, signal.SIGSTOP)
+    try:
+        wait_for_job(store, job.id)
+        delay = time.monotonic() - started
+        wait_until(lambda: store.health.count_workers() == 1)
+        clean_worker_registry(store.tasks.queue)
+    finally:
+        os.kill(worker, signal.SIGCONT)
+    wait_until(lambda: store.health.count_workers() == 2, timeout=RESUME_SECONDS)
+    assert is_running(worker)
+    return delay
 
 
 @pytest.fixture(scope="module")
-def outcomes(undisturbed):
-    """The three run side by side, as each mostly waits for leases to lapse."""
-    with ThreadPoolExecutor(len(VICTIMS)) as pool:
-        return {victim: pool.submit(kill_in_each_stage, victim) for victim in VICTIMS}
+def outcomes():
+    """They run side by side, as each mostly waits for leases to lapse."""
+    with stack_of(held_tree_job) as stack, ThreadPoolExecutor(len(SCENARIOS)) as pool:
+        yield {name: pool.submit(play, stack.redis_url, name) for name in SCENARIOS}
 
 
-@pytest.mark.parametrize("victim", VICTIMS)
-def test_work_resumes_no_finished_task_is_redone_and_the_tree_is_the_same(
-    outcomes, undisturbed, victim
-):
-    job, tree, task_runs, delays = outcomes[victim].result()
-    assert (job.status, tree) == ("succeeded", undisturbed.tree)
-    assert job.progress == undisturbed.job.progress
-    repeated = {task: count for task, count in task_runs.items() if count > 1}
-    assert repeated == {("grow", 0): 2, ("populate", 1): 2, ("merge", 0): 2}
-    assert max(delays) < RESUME_SECONDS
+@pytest.mark.parametrize("victim", ["child", "worker", "both", "pause"])
+def test_work_resumes_no_finished_task_is_redone_and_the_tree_is_the_same(outcomes, victim):
+    outcome, undisturbed = outcomes[victim].result(), outcomes["none"].result()
+    assert (outcome.job.status, outcome.tree) == ("succeeded", undisturbed.tree)
+    assert outcome.job.progress == undisturbed.job.progress
+    struck = (
+        [("populate", 1)] if victim == "pause" else [("grow", 0), ("populate", 1), ("merge", 0)]
+    )
+    assert outcome.runs - undisturbed.runs == Counter(struck)
+    assert set(undisturbed.runs.values()) == {1}
+    assert max(outcome.delays) < RESUME_SECONDS

@@ -13,10 +13,11 @@ from workers.engine.kind import JobKind
 from workers.engine.runner import log
 from workers.engine.worker import MainWorker
 from workers.store import UNAVAILABLE, Store
+from workers.store.connection import WRITE_REFUSED
+from workers.store.pace import beats
 
 # A task outlives a Redis restart of this length. After a longer one it is begun again.
 _PATIENCE_SECONDS = 30
-_RECONNECT_SECONDS = 1
 
 
 def work(
@@ -25,14 +26,20 @@ def work(
     """Run tasks until SIGINT or SIGTERM, through any outage of Redis."""
     # It would report a killed worker's ticket as a failed job, long after the task was redone.
     logging.getLogger("rq.registry").setLevel(logging.ERROR)
+    logging.getLogger("rq.worker").addFilter(_is_no_outage)
     _wait_for_redis(redis_url)
     log.info("loading kernels; the first time, they are compiled, which takes a minute or two")
     for kind in kinds.values():
         kind.warm_up()
     on_ready()
     while not _work_while_connected(redis_url, kinds):
-        time.sleep(_RECONNECT_SECONDS)
+        time.sleep(beats(1))
         _wait_for_redis(redis_url)
+
+
+def _is_no_outage(record: logging.LogRecord) -> bool:
+    """RQ takes a refused write for a bug, and would log its traceback."""
+    return not (record.exc_info and isinstance(record.exc_info[1], UNAVAILABLE))
 
 
 def _work_while_connected(redis_url: str, kinds: Mapping[str, JobKind]) -> bool:
@@ -53,11 +60,13 @@ def _wait_for_redis(redis_url: str) -> None:
     with contextlib.closing(Store(redis_url)) as store:
         while True:
             try:
-                store.check()
+                store.check_access()
                 return store.health.check_writable()
             except AuthenticationError as error:
                 raise InputError(f"Redis refused the password in its URL: {error}") from error
             except UNAVAILABLE as error:
                 if complaint != str(error):
-                    log.warning("waiting for Redis: %s", complaint := str(error))
-                time.sleep(_RECONNECT_SECONDS)
+                    complaint, refused = str(error), isinstance(error, WRITE_REFUSED)
+                    cause = store.health.explain(error) if refused else error
+                    log.warning("waiting for Redis: %s", cause)
+                time.sleep(beats(1))

@@ -1,6 +1,7 @@
 """An RQ worker that keeps its child's lease alive and looks out for lost tasks."""
 
 import contextlib
+import math
 import os
 import signal
 import time
@@ -12,10 +13,11 @@ from types import FrameType
 from redis.backoff import NoBackoff
 from redis.client import Pipeline
 from redis.retry import Retry
-from rq import Queue, Worker
+from rq import Queue, Worker, worker_registration
 from rq.executions import Execution
 from rq.job import Job as Ticket
 from rq.serializers import JSONSerializer
+from rq.timeouts import HorseMonitorTimeoutException, UnixSignalDeathPenalty
 
 from workers.engine.kind import JobKind
 from workers.engine.runner import Runner, current_runner, log
@@ -23,14 +25,13 @@ from workers.engine.spare import Spare
 from workers.lifeline import die_with
 from workers.store import Store
 from workers.store.health import SPARE_SUFFIX
+from workers.store.pace import beats, lease_seconds
 from workers.store.tasks import Task
 
-# Also the longest that a cancelled task runs on, if it never reports progress.
-_HEARTBEAT_SECONDS = 1
 # How long an idle worker blocks on the queue between looks for lost tasks.
-_IDLE_SECONDS = 2
-# RQ's record of a killed worker, and so the count of workers, lapses after this long.
-_PRESENCE_SECONDS = 15
+_IDLE_BEATS = 2
+# RQ's record of a killed worker, and so the count of workers, lapses this long after its lease.
+_PRESENCE_BEATS = 7
 _RQ_CLEANUP_SECONDS = 30
 # A shard ends sooner than this, so a job behind one has not long to wait.
 _LONG_TASK_SECONDS = 3
@@ -38,11 +39,21 @@ _LONG_TASK_SECONDS = 3
 _SPARE_TASK_SECONDS = 30
 
 
+class _Alarm(UnixSignalDeathPenalty):
+    """Wakes a worker that waits for its child at each heartbeat. RQ counts only whole seconds."""
+
+    def setup_death_penalty(self) -> None:
+        super().setup_death_penalty()
+        if self._exception is HorseMonitorTimeoutException:
+            signal.setitimer(signal.ITIMER_REAL, beats(1))
+
+
 class LeaseWorker(Worker):
     """The parent renews the lease, so a kernel that holds the GIL cannot lose it."""
 
     # The client does its own waiting. RQ's would grow to a minute, and delay work after an outage.
     max_connection_wait_time = 1.0
+    death_penalty_class = _Alarm
 
     def __init__(self, store: Store, kinds: Mapping[str, JobKind], name: str) -> None:
         super().__init__(
@@ -50,7 +61,7 @@ class LeaseWorker(Worker):
             name,
             connection=store.redis,
             serializer=JSONSerializer,
-            job_monitoring_interval=_HEARTBEAT_SECONDS,
+            job_monitoring_interval=math.ceil(beats(1)),
             maintenance_interval=_RQ_CLEANUP_SECONDS,
         )
         self._tasks = store.tasks
@@ -59,19 +70,27 @@ class LeaseWorker(Worker):
         self._task_started = 0.0
 
     @property
-    def dequeue_timeout(self) -> int:
-        return _IDLE_SECONDS
+    def dequeue_timeout(self) -> float:  # type: ignore[override]
+        return beats(_IDLE_BEATS)
 
     def subscribe(self) -> None:
         """Start no thread for RQ's commands: a process that forks is safer with none."""
 
     def heartbeat(self, timeout: int | None = None, pipeline: Pipeline | None = None) -> None:
         """RQ calls this every second or two, busy or idle, so it also drives the reconciler."""
-        super().heartbeat(_PRESENCE_SECONDS, pipeline)
+        super().heartbeat(_presence_seconds(), pipeline)
         if not self.is_horse and time.monotonic() >= self._next_look:
-            self._next_look = time.monotonic() + _HEARTBEAT_SECONDS
+            self._next_look = time.monotonic() + beats(1)
+            self._register_again()
             for job_id, fate in self._tasks.reconcile().items():
                 log.warning("job=%s %s: a worker or a ticket had vanished", job_id, fate)
+
+    def _register_again(self) -> None:
+        """While a worker is paused, its record lapses and the others strike it from the list."""
+        with self.connection.pipeline() as pipeline:
+            pipeline.hset(self.key, mapping=self.serialize()).expire(self.key, _presence_seconds())
+            worker_registration.register(self, pipeline)
+            pipeline.execute()
 
     def execute_job(self, job: Ticket, queue: Queue) -> None:
         self._runner.preload(self._task(job))
@@ -133,6 +152,10 @@ class LeaseWorker(Worker):
     def _task(self, ticket: Ticket) -> Task:
         job_id, stage, index = ticket.args
         return Task(job_id, stage, index, self.name)
+
+
+def _presence_seconds() -> int:
+    return math.ceil(lease_seconds() + beats(_PRESENCE_BEATS))
 
 
 class MainWorker(LeaseWorker):

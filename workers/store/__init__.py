@@ -3,11 +3,12 @@
 from functools import lru_cache
 from typing import cast
 
+from glyphsieve_io import InputError
 from workers.errors import Conflict
 from workers.store import keys
 from workers.store.audits import Audits
 from workers.store.classifiers import Classifiers
-from workers.store.connection import UNAVAILABLE, connect
+from workers.store.connection import UNAVAILABLE, Misconfigured, connect
 from workers.store.datasets import Datasets
 from workers.store.faces import Fonts
 from workers.store.health import Health
@@ -52,6 +53,14 @@ class Store:
                 f"and this release reads schema {keys.SCHEMA_VERSION}. Run the release that "
                 "wrote the data, or use another database."
             )
+
+    def check_access(self) -> None:
+        """`check`, at a start: a wrong database or a lack of rights is then an InputError."""
+        try:
+            self.health.check_rights()
+            self.check()
+        except Misconfigured as error:
+            raise InputError(str(error)) from error
 
     def close(self) -> None:
         self.redis.close()

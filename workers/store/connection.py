@@ -44,6 +44,7 @@ _REFUSALS: dict[str | None, type[exceptions.RedisError]] = {
     "BUSY": Busy,
     "OOM": exceptions.OutOfMemoryError,
     "READONLY": exceptions.ReadOnlyError,
+    "UNBLOCKED": exceptions.ReadOnlyError,  # to one who waits on a queue, as Redis is demoted
     "MASTERDOWN": exceptions.MasterDownError,
 }
 _ABORTED = re.compile(r"Transaction discarded because of: (\w+)")

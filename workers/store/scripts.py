@@ -12,6 +12,7 @@ from rq.serializers import JSONSerializer
 
 from workers.store import keys
 from workers.store.connection import UNAVAILABLE
+from workers.store.pace import lease_seconds
 
 # Named and not imported: the store lies below the engine.
 _TASK_FUNCTION = "workers.engine.runner.run_task"
@@ -47,7 +48,10 @@ class Scripts:
         pairs = [part for key, blob in (blobs or {}).items() for part in (key.encode(), blob)]
         verdict, tickets = self._redis.register_script(lua_source("prelude", name))(
             keys=[*keys.of_job(job_id), *more_keys],
-            args=[json.dumps({"job": job_id, **arguments}), *pairs],
+            args=[
+                json.dumps({"job": job_id, "lease_seconds": lease_seconds(), **arguments}),
+                *pairs,
+            ],
         )
         if tickets:
             # The change is made and must be reported as made. The reconciler issues lost tickets.

@@ -9,6 +9,7 @@ from redis import Redis
 from rq.job import Job as Ticket
 
 from workers.store import keys
+from workers.store.pace import beats
 from workers.store.scripts import Scripts, lua_source
 from workers.store.shelf import Item
 
@@ -19,9 +20,9 @@ Setback = Literal["refused", "error", "lost", "stopped", "overstayed"]
 
 # A task that reports nothing for this long has hung, in a rasteriser perhaps.
 STALL_SECONDS = 15 * 60
-_RECONCILE_MILLISECONDS = 2000
+_RECONCILE_BEATS = 2
 # Longer than the time between two sweeps, and shorter than a lease.
-_WATCH_MILLISECONDS = 6000
+_WATCH_BEATS = 6
 
 
 @dataclass(frozen=True)
@@ -103,14 +104,14 @@ class Tasks:
         return self._run("release", task, setback=setback, cause=cause) != "failed"
 
     def reconcile(self) -> dict[str, str]:
-        """Offer lost tasks again. Of all callers, one every 2 s does so.
+        """Offer lost tasks again. Of all callers, one in every two heartbeats does so.
 
         Returns the jobs that had lost one, each as "retried" or "failed".
         """
-        if not self._redis.set(keys.RECONCILED, 1, nx=True, px=_RECONCILE_MILLISECONDS):
+        if not self._redis.set(keys.RECONCILED, 1, nx=True, px=_milliseconds(_RECONCILE_BEATS)):
             return {}
         # After an outage of Redis every lease has lapsed. Live workers get one turn to renew.
-        if not self._redis.set(keys.WATCHED, 1, px=_WATCH_MILLISECONDS, get=True):
+        if not self._redis.set(keys.WATCHED, 1, px=_milliseconds(_WATCH_BEATS), get=True):
             return {}
         active = cast("set[bytes]", self._redis.smembers(keys.ACTIVE_JOBS))
         verdicts = {
@@ -138,3 +139,7 @@ class Tasks:
         return self._scripts.run(
             script, task.job_id, stage=task.stage, index=task.index, holder=task.holder, **arguments
         )
+
+
+def _milliseconds(beat_count: int) -> int:
+    return round(1000 * beats(beat_count))

@@ -30,7 +30,9 @@ def test_a_page_allows_nothing_inline_or_foreign_and_is_revalidated(api, path):
     assert api.get(path, headers={"If-None-Match": answer.headers["etag"]}).status_code == 304
 
 
-@pytest.mark.parametrize("name", ["gone.js", "", "lib", "..%2F__init__.py", "%00", "x" * 300])
+@pytest.mark.parametrize(
+    "name", ["gone.js", "", "lib", "..%2F__init__.py", "main.js/x/%2e%2e", "%00", "x" * 300]
+)
 def test_nothing_else_is_served(api, name):
     assert_problem(api.get(f"/console/{name}"), 404)
 

@@ -1,6 +1,6 @@
 -- Put before every script that changes a job.
 -- KEYS[1..6]: the job, its open tasks, its scratch, the items it uses, the active jobs, the totals.
--- ARGV[1]: the script's parameters as a JSON object, which always has `job`, the job's id.
+-- ARGV[1]: the script's parameters as a JSON object, always with `job` (its id) and `lease_seconds`.
 -- Every script answers {verdict, tickets}. A ticket is {id, stage, index}, for the caller to
 -- put in the queue; if the caller dies first, reconcile.lua issues another.
 --
@@ -10,8 +10,7 @@
 local JOB, TASKS, SCRATCH, USES, ACTIVE, TOTALS = unpack(KEYS, 1, 6)
 local args = cjson.decode(ARGV[1])
 
--- Five missed heartbeats, and then some: long enough for a loaded machine.
-local LEASE_SECONDS = 8
+local LEASE_SECONDS = args.lease_seconds
 -- Tasks of one job that may wait in the queue. Each claim offers another, so any number of
 -- workers is fed, while a new job queues behind only this many tasks of each older one.
 local WINDOW = 2

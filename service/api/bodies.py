@@ -137,7 +137,7 @@ def _count_values(text: str) -> None:
             check_limit("max_classes", strings, "the number of symbols and ids so far")
         if others > _MOST_SETTINGS:
             raise InputError(
-                f"The request body has over {_MOST_SETTINGS:,} fields and values that are not "
-                f"strings{field}. Send only the known fields, not nested, with symbols and ids in "
-                "quotes."
+                f"The request body is nested too deeply, or has over {_MOST_SETTINGS:,} fields and "
+                f"values that are not strings{field}. Send only the known fields, with symbols and "
+                "ids in quotes."
             )

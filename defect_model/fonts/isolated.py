@@ -13,7 +13,7 @@ from defect_model.fonts.artwork import TRIAL_PIXELS_PER_EM
 from defect_model.fonts.face import Face
 from defect_model.fonts.files import check_signature, read_faces
 from defect_model.fonts.raster import rasterise
-from defect_model.fonts.shaping import shape
+from defect_model.fonts.shaping import try_every_character
 from glyphsieve_io import InputError, LimitError, pack_arrays, unpack_arrays
 from glyphsieve_io.limits import limits
 from glyphsieve_io.processes import OUT_OF_TIME, restrict
@@ -74,7 +74,7 @@ def _answer() -> None:
         for face in {_outlines(face): face for face in faces}.values():
             _try_every_glyph(face)
         for face in faces:
-            _try_every_character(face)
+            try_every_character(face.font)
         meta["faces"] = [(face.id, face.family, face.style) for face in faces]
         arrays = {face.id: np.frombuffer(face.data, np.uint8) for face in faces}
     except InputError as error:
@@ -94,12 +94,6 @@ def _try_every_glyph(face: Face) -> None:
     for glyph in range(source.glyph_count):
         if all(_seconds_to_draw(face, glyph) > _GLYPH_SECONDS for _ in range(_TIMING_ATTEMPTS)):
             raise InputError(f"Glyph {glyph} of {face.family!r} is too intricate to draw. {_CURE}")
-
-
-def _try_every_character(face: Face) -> None:
-    for code in face.font.face.unicodes:
-        if code <= sys.maxunicode:
-            shape(face.font, chr(code))
 
 
 def _seconds_to_draw(face: Face, glyph: int) -> float:

@@ -3,7 +3,9 @@
 HarfBuzz comes in a wheel, so the result does not depend on the machine's libraries or locale.
 """
 
+import sys
 import unicodedata
+from itertools import groupby
 from typing import NamedTuple
 
 import regex
@@ -16,6 +18,8 @@ _PLAIN_SCRIPTS = frozenset(
     {"Latn", "Grek", "Cyrl", "Armn", "Geor", "Hebr", "Ethi", "Cher", "Cans", "Copt", "Goth"}
     | {"Runr", "Thai", "Laoo", "Hani", "Hira", "Kana", "Bopo", "Yiii", "Zyyy", "Zinh", "Zzzz"}
 )
+# Unicode's blocks begin at multiples of this, so such a run mostly has one script.
+_TRIAL_RUN = 16
 _ABOVE, _BELOW = 230, 220  # Canonical combining classes.
 # The emoji and text selectors (FE0E, FE0F) are left out: they ask for no other outline.
 _VARIATION_SEQUENCE = regex.compile(r"(.)([\ufe00-\ufe0d\U000e0100-\U000e01ef])")
@@ -54,6 +58,13 @@ def shape(font: hb.Font, symbol: str) -> list[PlacedGlyph]:
         )
         pen += at.x_advance
     return glyphs
+
+
+def try_every_character(font: hb.Font) -> None:
+    """Put all that the font maps through the shaper, so that one which would crash it does now."""
+    codes = sorted(code for code in font.face.unicodes if code <= sys.maxunicode)
+    for _, run in groupby(codes, lambda code: code // _TRIAL_RUN):
+        hb.shape(font, _buffer("".join(map(chr, run))))
 
 
 def shaping_fault(font: hb.Font, symbol: str, glyphs: list[PlacedGlyph]) -> str | None:

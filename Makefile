@@ -41,7 +41,7 @@ OUT ?= build/benchmarks
 BENCH := $(OUT)/venv/bin/python -m benchmarks
 TREE := $(OUT)/baird-mallows.npz
 
-bench: ## Run the benchmarks, for about 45 minutes: make bench DATA=folder
+bench: ## Run the benchmarks, for over an hour: make bench DATA=folder
 	@test -d "$(DATA)" || { echo "Name the data folder: make bench DATA=folder"; exit 2; }
 	$(PYTHON) -m venv $(OUT)/venv
 	$(OUT)/venv/bin/pip install --quiet --constraint requirements.txt --editable '.[bench]'
@@ -52,6 +52,8 @@ bench: ## Run the benchmarks, for about 45 minutes: make bench DATA=folder
 	$(BENCH).generator $(TREE)
 	$(BENCH).growth
 	$(BENCH).scaling
+	$(BENCH).mixed_load
+	$(BENCH).soak
 	$(BENCH).lookup $(TREE)
 	$(BENCH).recognition $(TREE) "$(DATA)"
 	$(BENCH).real_glyphs "$(DATA)" --rule baird-mallows

@@ -102,8 +102,9 @@ def _why_not(server: Server, folder: DataFolder, log_start: int) -> str:
         )
     with (folder.path / _LOG_NAME).open("rb") as log:
         log.seek(log_start)
-        lines = log.read().decode(errors="replace").splitlines()[-_LOG_LINES_SHOWN:]
-    said = " ".join(_LOG_NOISE.sub("", line) for line in lines).rstrip(". ")
+        lines = log.read().decode(errors="replace").splitlines()
+    causes = [_LOG_NOISE.sub("", line) for line in lines if "WARNING" not in line]
+    said = " ".join(causes[-_LOG_LINES_SHOWN:]).rstrip(". ")
     return (
         f"The embedded Redis did not start. {server} says: {said or 'nothing'}. Check that the "
         f"disk of {folder.path} has room. If the data are damaged, {restore}."

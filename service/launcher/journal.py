@@ -15,7 +15,8 @@ log = logging.getLogger("glyphsieve.launcher")
 _NAME = "appendonly.aof"
 _FOLDER = "appendonlydir"
 _SNAPSHOT_HEAD = re.compile(
-    rb"(?:REDIS|VALKEY)(?P<format>\d{3,4})(?:\xfa\x09redis-ver.(?P<major>\d+)\.(?P<minor>\d+))?",
+    rb"(?:REDIS|VALKEY)(?P<format>\d{3,4})"
+    rb"(?:\xfa.(?P<writer>redis|valkey)-ver.(?P<major>\d+)\.(?P<minor>\d+))?",
     re.DOTALL,
 )
 _HEAD_BYTES = 64
@@ -29,7 +30,8 @@ class Snapshot:
     """What the head of an RDB file says."""
 
     format: int
-    redis_version: tuple[int, int] | None  # of the server that wrote it, unless that was Valkey
+    writer: str = ""  # "Redis" or "Valkey"
+    version: tuple[int, ...] = ()
 
 
 class Journal:
@@ -42,8 +44,9 @@ class Journal:
         for path in self._listed("b") or [self._restored]:
             with suppress(OSError), path.open("rb") as file:
                 if head := _SNAPSHOT_HEAD.match(file.read(_HEAD_BYTES)):
-                    version = (int(head["major"]), int(head["minor"])) if head["major"] else None
-                    return Snapshot(int(head["format"]), version)
+                    version = tuple(map(int, filter(None, head.group("major", "minor"))))
+                    writer = (head["writer"] or b"").decode().title()
+                    return Snapshot(int(head["format"]), writer, version)
         return None
 
     def open_log_bytes(self) -> int:

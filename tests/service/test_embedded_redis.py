@@ -99,13 +99,28 @@ def test_a_named_program_that_will_not_do_is_refused(install, claim):
         ("Redis", (8, 0, 2), [10, 11, 12]),
         ("Redis", (8, 8, 1), [10, 11, 12, 14]),
         ("Valkey", (8, 1, 1), [10, 11]),
-        ("Valkey", (9, 1, 0), [10, 11, 12, 14, 80]),
+        ("Valkey", (9, 1, 0), [10, 11, 12, 80]),
+        ("Valkey", (10, 0, 0), [10, 11, 12, 80, 81]),
     ],
 )
 def test_which_server_reads_which_snapshot(name, version, readable):
-    writers = {10: (7, 0), 11: None, 12: (8, 2), 14: (8, 8), 80: None}
+    snapshots = [
+        Snapshot(10, "Redis", (7, 0)),
+        Snapshot(11, "Valkey", (9, 1)),
+        Snapshot(12, "Redis", (8, 2)),
+        Snapshot(14, "Redis", (8, 8)),
+        Snapshot(80, "Valkey", (9, 1)),
+        Snapshot(81, "Valkey", (10, 0)),
+    ]
     server = Server("", name, version)
-    assert [each for each in writers if server.reads(Snapshot(each, writers[each]))] == readable
+    assert [each.format for each in snapshots if server.reads(each)] == readable
+
+
+def test_a_snapshot_that_no_server_here_reads_is_left_alone_and_names_its_writer(install, tmp_path):
+    (tmp_path / "appendonly.aof").write_bytes(b"REDIS0014\xfa\x09redis-ver\x058.8.0")
+    with pytest.raises(LaunchError, match=r"Install Redis 8\.8, which wrote"), opened(tmp_path):
+        pass
+    assert not (tmp_path / "appendonlydir").exists()
 
 
 @pytest.fixture(scope="module")
@@ -126,6 +141,7 @@ def folder_of_0_1(tmp_path_factory):
 
 def test_the_first_releases_folder_opens_whole_with_whatever_is_installed(folder_of_0_1, tmp_path):
     old, content = folder_of_0_1
+    assert Journal(old).snapshot() == Snapshot(80, "Valkey", (9, 1))
     shutil.copytree(old, folder := tmp_path / "data")
     with opened(folder) as (_, store):
         assert content_of(store) == content
@@ -149,7 +165,7 @@ def test_a_server_is_not_handed_a_folder_that_it_cannot_read(folder_of_0_1, inst
 def test_a_snapshot_of_the_redis_in_compose_is_restored(tmp_path):
     """Redis 7.4.7 wrote it, with a value of each type that we or RQ use."""
     shutil.copy(COMPATIBILITY / "redis-7.4.rdb", tmp_path / "appendonly.aof")
-    assert Journal(tmp_path).snapshot() == Snapshot(12, (7, 4))
+    assert Journal(tmp_path).snapshot() == Snapshot(12, "Redis", (7, 4))
     for starts in (1, 2):
         with opened(tmp_path) as (_, store):
             assert (store.redis.hget("a", "b"), store.redis.incr("starts")) == (b"c", starts)

@@ -93,7 +93,7 @@ def compare(default: Tree, calibrated: Tree, fitted: Dataset, held: Dataset) -> 
         if helped
         else "Calibration did not help, so the tree is built without it.",
         f"On {glyphs:,} held-out glyphs it gave {after}, against {before}.",
-        "" if helped or not is_no_worse else _too_close(calibrated),
+        "" if helped else _objection(calibrated, is_no_worse),
         "" if is_apart else _SAME_PAGES,
         ALIGNED if held.aligned.any() else "",
     ]
@@ -117,7 +117,9 @@ def _misses_less(own: Selection, other: Selection) -> bool:
     )
 
 
-def _too_close(calibrated: Tree) -> str:
+def _objection(calibrated: Tree, is_no_worse: bool) -> str:
+    if not is_no_worse:
+        return "It is kept only if neither figure is worse."
     if not calibrated.certified:
         return "But the calibrated tree was not certified."
     return "That is too small a gain, or too few glyphs, to trust."

@@ -12,6 +12,7 @@ from string import Template
 from glyphsieve_io import InputError
 from glyphsieve_io.files import replace_file
 from glyphsieve_io.zips import zip_entry
+from preclassifier.bounds import at_most, measured
 from preclassifier.export.source import tree_source
 from preclassifier.export.tables import workspace_size
 from preclassifier.tree.tree import Tree
@@ -81,8 +82,8 @@ def _readme(tree: Tree) -> str:
         certificate.statement,
         *(each.statement for each in certificate.held_out),
         f"The tree has {summary.classes:,} classes of {summary.symbols:,} symbols. In its trial on "
-        f"{trial.samples:,} fresh samples, the error was {trial.error:.3%} (upper bound "
-        f"{trial.upper_bound:.3%}), and a shortlist had {summary.mean_symbols:.1f} symbols.",
+        f"{trial.samples:,} fresh samples, the error was {measured(trial.error)} (upper bound "
+        f"{at_most(trial.upper_bound)}), and a shortlist had {summary.mean_symbols:.1f} symbols.",
         "The sources of its classes:",
     ]
     # Indented JSON is a block of code, so no name in it can become markup.

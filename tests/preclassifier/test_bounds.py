@@ -1,5 +1,7 @@
 import math
+import re
 from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -71,3 +73,11 @@ def test_terms_keep_their_digits():
         "99.99999999999%",
         "50%",
     ]
+
+
+def test_no_product_code_rounds_a_bound_by_a_format_of_its_own():
+    root, own_format = Path(__file__).parents[2], re.compile(r"_bound:[^ }]*[%fg]\}")
+    packages = ("service", "workers", "glyphsieve", "classifiers", "preclassifier")
+    files = [path for package in packages for path in (root / package).rglob("*.py")]
+    assert own_format.search("{trial.upper_bound:.3%}") and files
+    assert [path.name for path in files if own_format.search(path.read_text("utf-8"))] == []

@@ -72,7 +72,7 @@ class Job(BaseModel):
 
 
 class Estimate(BaseModel):
-    """Usually within a factor of two, and on the high side. Harsh defects cost more."""
+    """What a job would take: usually within a factor of 1.5. Harsh defects cost more."""
 
     classes: int
     leaves: int = Field(description="At most. Growth ends sooner if every leaf holds one class.")

@@ -10,13 +10,16 @@ from preclassifier.building.stages import expected_samples_per_class
 from preclassifier.glyphs.cleanup import clean
 from preclassifier.glyphs.features import FEATURE_COUNT, extract
 from preclassifier.growth.sizes import growth_samples_per_style
+from preclassifier.growth.styles import style_count
 from preclassifier.plan import Plan
-from preclassifier.population.populating import trial_samples
+from preclassifier.population.populating import start_samples, trial_samples
 from preclassifier.structure.anchors import AXES
 
-_TIMED_CLASSES = 5
-_TIMED_SAMPLES = 256
-# Routing, the rule, and samples drawn past the stopping point add this much to a timed sample.
+_TIMED_CLASSES = 12
+_TIMED_SAMPLES = 192
+# Classes run symbol by symbol through each font, so even steps could time one symbol alone.
+_STEP = (math.sqrt(5) - 1) / 2
+# Projecting, routing, the rule, and samples drawn past its stop add this much to a timed sample.
 _OVERHEAD = 1.35
 # Searching for planes costs about this many timed samples, for each growth sample at each depth.
 _SEARCH_COST = 0.12
@@ -39,12 +42,13 @@ def forecast(sources: Sequence[Source], plan: Plan, leaves: int, *, grows: bool)
     classes = len(sources)
     opening, drawing = _time_classes(sources)
     samples = classes * expected_samples_per_class(plan, leaves, classes)
-    drawn = samples + classes * trial_samples(plan, classes)
-    grown = classes * growth_samples_per_style(plan, classes) if grows else 0
+    styles = sum(map(style_count, sources)) if plan.rule == "gated" else classes
+    drawn = samples + styles * start_samples(plan, classes) + classes * trial_samples(plan, classes)
+    grown = styles * growth_samples_per_style(plan, classes) if grows else 0
     search = _SEARCH_COST * math.log2(leaves)
     return Forecast(
         samples,
-        grows * classes * opening + grown * drawing * (1 + search),
+        grows * classes * opening + grown * drawing * (_OVERHEAD + search),
         classes * opening + drawn * drawing * _OVERHEAD,
         _WORKER_BYTES
         + grown * _BYTES_PER_GROWTH_SAMPLE
@@ -55,7 +59,8 @@ def forecast(sources: Sequence[Source], plan: Plan, leaves: int, *, grows: bool)
 
 def _time_classes(sources: Sequence[Source]) -> tuple[float, float]:
     """The mean seconds to open a class, and to take one of its samples as far as features."""
-    chosen = sources[:: math.ceil(len(sources) / _TIMED_CLASSES)]
+    places = {int(number * _STEP % 1 * len(sources)) for number in range(_TIMED_CLASSES)}
+    chosen = [sources[place] for place in sorted(places)]
     opening, drawing = [], []
     # The first pass may load kernels, so it is not counted.
     for source in (chosen[0], *chosen):

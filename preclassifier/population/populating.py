@@ -63,7 +63,7 @@ def populate(
     growing = region = None
     if isinstance(rule, Gated):
         styles, grown = style_count(source), growth_samples_per_style(plan, class_count)
-        count = min(rule.start_samples, plan.budget)
+        count = start_samples(plan, class_count)
         centres, samples = _survey(structure, sampler, styles, grown, count, still_alive)
         growing = GrowingRegion(structure, centres)
         if len(centres):
@@ -112,6 +112,12 @@ def populate(
         extent=_extent(source),
         font_name=_font_name(source),
     )
+
+
+def start_samples(plan: Plan, class_count: int) -> int:
+    """What each style of a class draws before its stopping rule begins."""
+    rule = RULES[plan.rule](plan.target_error, plan.alpha(class_count))
+    return min(rule.start_samples, plan.budget) if isinstance(rule, Gated) else 0
 
 
 def trial_samples(plan: Plan, class_count: int) -> int:

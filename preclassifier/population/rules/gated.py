@@ -34,7 +34,7 @@ ROOM_PER_STYLE = 10
 CAP = round(2.3 * REACH_UNIT)
 EXTRA_REACH = round(1.2 * REACH_UNIT)
 # The samples that a class needs, in those of a first run with no failure, measured at 1%.
-_RUNS = 1.3
+_RUNS = 1.2
 
 
 class Gated(Martingale):

@@ -1,11 +1,10 @@
 """Whole jobs through the real service on two workers, from POST to the published tree.
 
-    python -m benchmarks.jobs latin DATA_DIR --out DIR [--only NAME...]
-    python -m benchmarks.jobs kanji FONT FONT [--only NAME...]
+    python -m benchmarks.jobs latin|hanzi|scale --out DIR [--only NAME...]
 
-`latin` is paper scale under each rule, and ASCII alone; it saves each tree. `kanji` uploads the
-fonts, and builds JIS level 1 and then trees of 2,000 and 20,000 classes. Memory is read from
-/proc, so this needs Linux.
+`latin` is paper scale under each rule, `broad`, and some small jobs that test the estimate. `hanzi`
+and `scale` need the fonts of Debian's fonts-noto-cjk, fonts-arphic-gkai00mp and
+fonts-arphic-gbsn00lp. Each tree is saved. Memory is read from /proc, so this needs Linux.
 """
 
 import argparse
@@ -16,22 +15,27 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from benchmarks.scans import SCAN_HEADINGS, reported_scans, scan_errors
 from benchmarks.served import Served, descendants
 from benchmarks.tables import print_headings, print_row
-from defect_model.fonts import read_faces
 from glyphsieve.jobs import Job
 from preclassifier import Tree
 from preclassifier.population.rules import RULES
+from service.cli.remote import Uploads
 
+TWO_FACES = {"fonts": ["termes-regular", "heros-italic"], "alphabet": {"preset": "ascii"}}
 LATIN_JOBS = {
     **{rule: {"rule": rule} for rule in RULES},
-    "ascii": {"alphabet": {"preset": "ascii"}},
+    "broad": {"fonts": {"preset": "broad"}},
+    "strict": {**TWO_FACES, "target_error": 0.001},
+    "simultaneous": {**TWO_FACES, "simultaneous": True},
 }
-IDEOGRAPHS = range(0x4E00, 0xA000), range(0x3400, 0x4DC0), range(0x20000, 0x2A6E0)
-SCALING_CLASSES = (2000, 20_000)
+NOTO = ("Noto Sans CJK SC", "Noto Serif CJK SC")
+HANZI_FONTS = (*NOTO, "AR PL KaitiM GB", "AR PL SungtiL GB")
+SCALE_FONTS = (*NOTO, *(f"{family} Bold" for family in NOTO))
+IDEOGRAPHS = range(0x4E00, 0x9FA6)
+SCALE_CLASSES = (3750, 60_000)
 # A loose target keeps population short, so that any cost that outgrows the samples would show.
-SCALING_TARGET = 0.05
+SCALE_TARGET = 0.05
 MEMORY_POLL_SECONDS = 1.0
 HEADINGS = (
     "Job",
@@ -39,7 +43,7 @@ HEADINGS = (
     "Leaves",
     "Seconds (estimate)",
     "Peak MB (estimate)",
-    "Samples in millions (estimate)",
+    "Samples a class (estimate)",
     "Pruning",
     "Symbols",
     "Trial error",
@@ -69,57 +73,57 @@ def run(served: Served, name: str, request: Mapping[str, Any]) -> tuple[Tree, li
     seconds = time.monotonic() - started
     if job.status != "succeeded" or job.tree_id is None:
         raise SystemExit(f"{name}: the job ended {job.status}: {job.error}")
-    summary = served.client.tree(job.tree_id)
+    summary, classes = served.client.tree(job.tree_id), estimate.classes
     return Tree.from_bytes(served.client.tree_file(job.tree_id)), [
         name,
         f"{summary.classes:,}",
         f"{summary.leaves:,}",
         f"{seconds:.0f} ({estimate.seconds:.0f})",
         f"{peak / 1e6:.0f} ({estimate.memory_bytes / 1e6:.0f})",
-        f"{summary.certificate.samples / 1e6:.1f} ({estimate.samples / 1e6:.1f})",
+        f"{summary.certificate.samples // classes:,} ({estimate.samples // classes:,})",
         f"x{summary.pruning_factor:.0f}",
         f"{summary.mean_symbols:.1f}",
         f"{summary.audit.error:.2%}",
     ]
 
 
-def latin(served: Served, options: argparse.Namespace) -> None:
-    scans = reported_scans(options.data)
-    options.out.mkdir(parents=True, exist_ok=True)
-    print_headings(*HEADINGS, *SCAN_HEADINGS)
-    for name in options.only or LATIN_JOBS:
-        tree, cells = run(served, name, LATIN_JOBS[name])
-        (options.out / f"{name}.npz").write_bytes(tree.to_bytes())
-        print_row(*cells, *scan_errors(tree, scans))
+def latin(_: Served) -> dict[str, dict[str, Any]]:
+    return LATIN_JOBS
 
 
-def kanji(served: Served, options: argparse.Namespace) -> None:
-    fonts = [served.client.upload_font(path)[0].id for path in options.fonts]
-    cmaps = [read_faces(path.read_bytes())[0].font.face.unicodes for path in options.fonts]
-    shared = [chr(c) for block in IDEOGRAPHS for c in block if all(c in each for each in cmaps)]
-    jobs: dict[str, dict[str, Any]] = {"jis-level-1": {"alphabet": {"preset": "jis-level-1"}}}
-    for classes in SCALING_CLASSES:
-        count = min(classes // len(fonts), len(shared))
-        alphabet = [shared[index * len(shared) // count] for index in range(count)]
-        jobs[str(classes)] = {"alphabet": alphabet, "target_error": SCALING_TARGET}
-    print_headings(*HEADINGS)
-    for name in options.only or jobs:
-        print_row(*run(served, name, {"fonts": fonts, **jobs[name]})[1])
+def hanzi(served: Served) -> dict[str, dict[str, Any]]:
+    fonts = Uploads(served.client).font_ids(HANZI_FONTS)
+    return {"hanzi": {"fonts": fonts, "alphabet": {"preset": "gb2312-level-1"}}}
+
+
+def scale(served: Served) -> dict[str, dict[str, Any]]:
+    job = {
+        "fonts": Uploads(served.client).font_ids(SCALE_FONTS),
+        "target_error": SCALE_TARGET,
+    }
+    jobs = {}
+    for classes in SCALE_CLASSES:
+        count = classes // len(SCALE_FONTS)
+        alphabet = [chr(IDEOGRAPHS[index * len(IDEOGRAPHS) // count]) for index in range(count)]
+        jobs[str(classes)] = {**job, "alphabet": alphabet}
+    return jobs
 
 
 def main() -> None:
+    groups = {group.__name__: group for group in (latin, hanzi, scale)}
     parser = argparse.ArgumentParser(description=__doc__)
-    groups = parser.add_subparsers(required=True)
-    for group in (latin, kanji):
-        own = groups.add_parser(group.__name__)
-        own.set_defaults(group=group)
-        own.add_argument("--only", nargs="+", metavar="NAME")
-    groups.choices["latin"].add_argument("data", type=Path)
-    groups.choices["latin"].add_argument("--out", type=Path, required=True)
-    groups.choices["kanji"].add_argument("fonts", type=Path, nargs="+")
+    parser.add_argument("group", choices=groups)
+    parser.add_argument("--out", type=Path, required=True)
+    parser.add_argument("--only", nargs="+", metavar="NAME")
     options = parser.parse_args()
+    options.out.mkdir(parents=True, exist_ok=True)
     with Served(workers=2) as served:
-        options.group(served, options)
+        jobs = groups[options.group](served)
+        print_headings(*HEADINGS)
+        for name in options.only or jobs:
+            tree, cells = run(served, name, jobs[name])
+            tree.save(options.out / f"{name}.npz")
+            print_row(*cells)
 
 
 if __name__ == "__main__":

@@ -1,50 +1,43 @@
-"""A tree built from some Fraktur pages and measured on the others, with and without tangents.
+"""Trees built from real glyphs under two rules, measured on glyphs that they never saw.
 
-python -m benchmarks.real_glyphs DATA_DIR
+    python -m benchmarks.real_glyphs DATA_DIR [--seeds N...]
+
+USPS is built from its training rows and measured on its test rows. For the Fraktur books, a seed
+chooses which pages are held out. The gate's room for real glyphs was set with seeds 0 and 1.
 """
 
 import argparse
 from pathlib import Path
 
-from defect_model.datasets import load_dataset
-from defect_model.datasets.deformation import Deformation
-from defect_model.datasets.source import GlyphSource
-from defect_model.datasets.split import Split
-from preclassifier.audits.auditing import audit
-from preclassifier.building import stages
-from preclassifier.building.request import JobRequest
+import numpy as np
 
-DEFORMATIONS = {
-    "Tangents and rescanning (the default)": Deformation(),
-    "Tangents alone": Deformation(rescan=False),
-    "Rescanning alone": Deformation(tangents=False),
-    "Neither": Deformation(tangents=False, rescan=False),
-}
+import glyphsieve
+from benchmarks.tables import print_headings, print_row
+from defect_model.datasets import Dataset, load_dataset
+
+RULES = ("baird-mallows", "gated")
+
+
+def compare(name: str, building: Dataset, measuring: Dataset, **fields: float) -> None:
+    """An audit leaves out the glyphs that its tree was built from."""
+    trees = (glyphsieve.build(datasets=building, rule=rule, **fields) for rule in RULES)
+    reports = [glyphsieve.audit(tree, measuring).report for tree in trees]
+    cells = (f"{each.error:.2%} / {each.mean_symbols:.1f}" for each in reports)
+    print_row(name, f"{reports[0].samples:,}", *cells)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder that holds fraktur_books.npz")
-    parser.add_argument("--rule", default="gated", help="the stopping rule")
-    arguments = parser.parse_args()
-    dataset = load_dataset(arguments.data / "fraktur_books.npz")
-    job = JobRequest(rule=arguments.rule)
-    split = Split(dataset, job.holdout, job.seed)
-    print("| Deformation | Error | Worst page | Symbols in a shortlist |")
-    print("|---|---|---|---|")
-    for name, deformation in DEFORMATIONS.items():
-        tree = stages.build([GlyphSource(split, s, deformation) for s in split.building], job)
-        report = audit(tree, dataset).report
-        worst = max(page.error for page in report.groups)
-        print(
-            f"| {name}{'' if tree.certified else ' (uncertified)'} | {report.error:.2%} "
-            f"| {worst:.2%} | {report.mean_symbols:.1f} |",
-            flush=True,
-        )
-    pages = ", ".join(f"{page.group} ({page.samples:,})" for page in report.groups)
-    print(f"\nBuilt from {sum(map(len, split.building.values())):,} glyphs of ", end="")
-    print(f"{len(split.building)} symbols. Measured on {report.samples:,} glyphs: {pages}.")
-    print(f"Not counted: {split.unseen} glyphs of symbols that only those pages have.")
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--seeds", type=int, nargs="*", default=[2, 3])
+    options = parser.parse_args()
+    print_headings("Glyphs", "Measured on", *RULES)
+    path = options.data / "usps.npz"
+    usps, is_test = load_dataset(path), np.load(path)["is_test"]
+    compare("USPS", usps.take(~is_test), usps.take(is_test), holdout=0)
+    books = load_dataset(options.data / "fraktur_books.npz")
+    for seed in options.seeds:
+        compare(f"Fraktur books, seed {seed}", books, books, seed=seed)
 
 
 if __name__ == "__main__":

@@ -36,28 +36,29 @@ format: $(INSTALLED) ## Format the code
 	$(BIN)/ruff format .
 
 # See docs/benchmarks.md. The peers are not pinned, so they get an environment of their own.
-KANJI_FONTS ?= $(wildcard /usr/share/fonts/opentype/ipafont-*/ipa[gm].ttf)
 OUT ?= build/benchmarks
 BENCH := $(OUT)/venv/bin/python -m benchmarks
-TREE := $(OUT)/baird-mallows.npz
+TREE := $(OUT)/gated.npz
 
 bench: ## Run the benchmarks, for over an hour: make bench DATA=folder
 	@test -d "$(DATA)" || { echo "Name the data folder: make bench DATA=folder"; exit 2; }
 	$(PYTHON) -m venv $(OUT)/venv
 	$(OUT)/venv/bin/pip install --quiet --constraint requirements.txt --editable '.[bench]'
-	$(BENCH).jobs latin "$(DATA)" --out $(OUT)
-	$(if $(KANJI_FONTS),$(BENCH).jobs kanji $(KANJI_FONTS),@echo "Kanji are left out: set KANJI_FONTS.")
-	$(BENCH).rule_curves $(TREE) docs/images/rules.png
-	$(BENCH).conformal "$(DATA)"
+	$(BENCH).jobs latin --out $(OUT)
+	$(BENCH).jobs hanzi --out $(OUT)
+	$(BENCH).jobs scale --out $(OUT)
+	$(BENCH).scans "$(DATA)" $(TREE) $(OUT)/broad.npz $(OUT)/baird-mallows.npz --hanzi $(OUT)/hanzi.npz
+	$(BENCH).curves "$(DATA)" $(OUT) docs/images/curves.png
+	$(BENCH).unfamiliar $(TREE) "$(DATA)"
 	$(BENCH).generator $(TREE)
 	$(BENCH).growth
 	$(BENCH).scaling
 	$(BENCH).mixed_load
 	$(BENCH).soak
-	$(BENCH).lookup $(TREE)
+	$(BENCH).lookup $(TREE) $(OUT)/baird-mallows.npz $(OUT)/hanzi.npz
 	$(BENCH).recognition $(TREE) "$(DATA)"
-	$(BENCH).real_glyphs "$(DATA)" --rule baird-mallows
-	$(BENCH).coverage $(OUT)/gated.npz "$(DATA)"
+	$(BENCH).real_glyphs "$(DATA)"
+	$(BENCH).coverage $(TREE) "$(DATA)"
 	$(BENCH).calibration "$(DATA)"
 
 lock: | $(BIN)/pip ## Pin the dependencies again; LOCK_FLAGS=--upgrade takes new releases

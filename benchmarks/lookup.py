@@ -1,10 +1,10 @@
 """Lookups per second: from arrays in Python on one core, and over HTTP in batches of PNGs.
 
-    python -m benchmarks.lookup TREE.npz
+    python -m benchmarks.lookup TREE.npz...
 
 The glyphs are fresh samples of the tree's own classes under the default defects, in random
-order. The HTTP figures are wall-clock time against the real `glyphsieve serve`, and include the
-client's parsing of each answer.
+order. Its fonts must be bundled or installed. The HTTP figures are for the first tree. They are
+wall-clock time against the real `glyphsieve serve`, and include the client's parsing of each answer.
 """
 
 import argparse
@@ -24,31 +24,32 @@ from PIL import Image
 
 import preclassifier
 from benchmarks.served import Served
+from benchmarks.tables import print_headings, print_row
 from defect_model import Defects, FontSource
-from defect_model.fonts import BUNDLED_IDS, bundled_face
+from glyphsieve.local import LocalLibrary
 from preclassifier import Tree
 
 CLASSES, PER_CLASS = 1000, 20
 # PNGs in a request, and requests under way at once.
 LOADS = ((100, 1), (1000, 1), (1000, 2))
-ROUNDS = 2
+ROUNDS = 4
 
 Glyphs = list[NDArray[np.uint8]]
 
 
 def fresh_glyphs(tree: Tree) -> Glyphs:
-    rng, defects = random.Random(0), Defects()
-    classes = [pair for pair in tree.contents.classes if pair.font in BUNDLED_IDS]
+    rng, defects, library = random.Random(0), Defects(), LocalLibrary()
+    library.font_ids(font.name for font in tree.summary().certificate.fonts if font.name)
     glyphs: Glyphs = []
-    for seed, (font, symbol) in enumerate(rng.choices(classes, k=CLASSES)):
-        sampler = FontSource(bundled_face(font), symbol, defects, seed).open()
+    for seed, (font, symbol) in enumerate(rng.choices(tree.contents.classes, k=CLASSES)):
+        sampler = FontSource(library.face(font), symbol, defects, seed).open()
         glyphs += map(sampler.draw("benchmark", 0, PER_CLASS).image, range(PER_CLASS))
     rng.shuffle(glyphs)
     return glyphs
 
 
 def timed(run: Callable[[], object], clock: Callable[[], float]) -> list[float]:
-    """The seconds of each round. The first also makes the shortlist of each leaf that it meets."""
+    """The seconds of each round. Without a gate, the first also makes each leaf's shortlist."""
     seconds = []
     for _ in range(1 + ROUNDS):
         start = clock()
@@ -58,7 +59,7 @@ def timed(run: Callable[[], object], clock: Callable[[], float]) -> list[float]:
 
 
 def report(way: str, count: int, seconds: list[float]) -> None:
-    print(f"| {way} | {count / seconds[0]:,.0f} | {count / min(seconds[1:]):,.0f} |", flush=True)
+    print_row(way, f"{count / seconds[0]:,.0f}", f"{count / min(seconds[1:]):,.0f}")
 
 
 def over_http(tree: Tree, glyphs: Glyphs) -> None:
@@ -103,16 +104,15 @@ def _encoded(request: httpx.Request) -> httpx.Request:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("tree", type=Path, help="a tree of bundled fonts")
-    path = parser.parse_args().tree
-    tree = preclassifier.load(path)
-    glyphs = fresh_glyphs(tree)
-    tree.lookup(glyphs[:1])  # Loads the kernels.
-    seconds = timed(lambda: tree.lookup(glyphs), time.process_time)
-    mean = np.mean([len(shortlist.classes) for shortlist in tree.lookup(glyphs)])
-    print(f"{len(glyphs):,} glyphs; {mean:.0f} classes in a shortlist, on average.\n")
-    print(f"| Way in | Glyphs a second, first pass | Best of {ROUNDS} more |\n|---|---|---|")
-    report("Python, grey arrays, one core", len(glyphs), seconds)
+    parser.add_argument("trees", type=Path, nargs="+")
+    paths = parser.parse_args().trees
+    print_headings("Way in", "Glyphs a second, first pass", f"Best of {ROUNDS} more")
+    for path in reversed(paths):
+        tree = preclassifier.load(path)
+        glyphs = fresh_glyphs(tree)
+        tree.lookup(glyphs[:1])  # Loads the kernels.
+        seconds = timed(partial(tree.lookup, glyphs), time.process_time)
+        report(f"Python, one core, {path.stem}", len(glyphs), seconds)
     over_http(tree, glyphs)
 
 

@@ -43,7 +43,7 @@ class _Alarm(UnixSignalDeathPenalty):
     """Wakes a worker that waits for its child at each heartbeat. RQ counts only whole seconds."""
 
     def setup_death_penalty(self) -> None:
-        super().setup_death_penalty()
+        super().setup_death_penalty()  # type: ignore[no-untyped-call]
         if self._exception is HorseMonitorTimeoutException:
             signal.setitimer(signal.ITIMER_REAL, beats(1))
 
@@ -88,7 +88,8 @@ class LeaseWorker(Worker):
     def _register_again(self) -> None:
         """While a worker is paused, its record lapses and the others strike it from the list."""
         with self.connection.pipeline() as pipeline:
-            pipeline.hset(self.key, mapping=self.serialize()).expire(self.key, _presence_seconds())
+            pipeline.hset(self.key, mapping=self.serialize())
+            pipeline.expire(self.key, _presence_seconds())
             worker_registration.register(self, pipeline)
             pipeline.execute()
 

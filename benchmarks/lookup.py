@@ -4,7 +4,7 @@
 
 The glyphs are fresh samples of the tree's own classes under the default defects, in random
 order. Its fonts must be bundled or installed. The HTTP figures are for the first tree. They are
-wall-clock time against the real `glyphsieve serve`, and include the client's parsing of each answer.
+wall-clock time against the real `glyphsieve serve`, with the client's parsing of each answer.
 """
 
 import argparse

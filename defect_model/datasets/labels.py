@@ -35,6 +35,7 @@ _ESCAPE = regex.compile(r"(?:\\u[0-9a-fA-F]{4})+|\\x[0-9a-f]{2}|\\U000[0-9a-f]{5
 _ENTITY = regex.compile(r"&#?\w+;")
 _CODE_POINTS = regex.compile(r"(?:U\+[0-9A-F]{4,6}[ _]?)+", regex.IGNORECASE)
 _DATE = regex.compile(r"\d{1,2}[-. ]+\p{L}{3}\.?|\p{L}{3}[- ]\d\d|\d{1,4}([-/.])\d\d?\1\d{2,4}.*")
+_FULL_WIDTH_DIGITS = regex.compile("[\\uff10-\\uff19]+")
 _WORD = regex.compile(r"^\X{4}|\S\s+\S")
 # Among this share of single symbols, a word such as "nan" is no class name.
 _MOSTLY = 0.75
@@ -111,6 +112,8 @@ def restored_labels(cells: Sequence[str]) -> tuple[dict[str, str], list[str]]:
         plain = labels
     elif words := [cell for cell in others if _WORD.search(plain[cell])]:
         notes.append(f"The labels {quoted(words)} are words among symbols, and stand as they are.")
+    if wide := [cell for cell in others if _FULL_WIDTH_DIGITS.fullmatch(cell)]:
+        notes.append(f"The labels {quoted(wide)} are full-width digits, and not those of ASCII.")
     if changed := [cell for cell in others if plain[cell] != labels[cell]]:
         notes.append(
             f"Labels such as {changed[0]!r} are read as {plain[changed[0]]!r}, which a spreadsheet "

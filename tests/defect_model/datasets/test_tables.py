@@ -142,6 +142,7 @@ def test_invisible_marks_are_no_part_of_a_label_but_joiners_are():
         (("Ã©", "a"), "wrong encoding"),
         (("\u2126", "\u03a9"), "U+2126"),
         ("abcde??????", "'?'"),
+        ("1\uff12", "full-width"),
         (("0", "65", "97"), "numbers of classes"),
         (["these", "are", "five", "short", "words"], "align"),
     ],

@@ -77,7 +77,10 @@ def _list_batches(images: Images, polarity: Polarity) -> Iterator[Greys]:
     is_mask = are_masks(sample)
     is_light = polarity == "auto" and _has_light_ink(sample, is_mask=is_mask)
     for batch in chain([first], batches):
-        scaled = [image * _WHITE for image in batch] if is_mask else batch
+        # A mask may stand among greys. The first pixel spares most images a search.
+        scaled = [
+            image * _WHITE if image.item(0) <= 1 and image.max() == 1 else image for image in batch
+        ]
         yield list(map(np.invert, scaled)) if is_light else scaled
 
 

@@ -71,6 +71,13 @@ def test_a_path_is_refused_with_the_cure():
         next(grey_batches(["glyph.png"]))
 
 
+def test_a_mask_is_read_as_one_among_greys_and_beside_a_large_mask():
+    greys, masks = list(stack()), list((stack() == 0).astype(np.uint8))
+    assert ink([*greys, masks[0]]) == ink([*greys, greys[0]])
+    large, large_grey = np.pad(masks[0], 400), np.pad(greys[0], 400, constant_values=255)
+    assert ink([*masks, large]) == ink([*greys, large_grey])
+
+
 def test_values_beyond_white_and_black_are_clipped():
     images = np.random.default_rng(0).uniform(-0.1, 1.1, (2, 9, 9))
     assert np.array_equal(*(next(grey_batches(each)) for each in (images, images.clip(0, 1))))

@@ -3,12 +3,34 @@
 Imports wait until a fixture is used, so tests of the algorithms load no server code.
 """
 
+import gc
 import os
 import signal
 from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
+
+from glyphsieve_io.processes import collect_seldom
+
+# Files go to the processes in this order, so that none is left with a long one at the end.
+LONGEST_FIRST = (
+    "tests/service/test_outages.py",
+    "tests/workers/test_kills.py",
+    "tests/service/console/",
+    "tests/service/test_budgets.py",
+    "tests/service/test_classifiers.py",
+    "tests/service/inputs/test_openapi.py",
+    "tests/service/test_cli.py",
+    "tests/service/test_readme.py",
+    "tests/service/",
+    "tests/workers/",
+    "tests/classifiers/",
+    "tests/glyphsieve/",
+    "tests/glyphsieve_lines/",
+    "tests/compatibility/",
+    "tests/preclassifier/",
+)
 
 
 def pytest_configure():
@@ -17,6 +39,18 @@ def pytest_configure():
     # A developer's own settings must neither change a test nor point it at their service.
     for name in [name for name in os.environ if name.startswith("GLYPHSIEVE_")]:
         del os.environ[name]
+    # The cores are all in use, and BLAS's spare threads would spin on them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    collect_seldom()
+
+
+def pytest_collection_modifyitems(items):
+    def place(item):
+        matches = (n for n, start in enumerate(LONGEST_FIRST) if item.nodeid.startswith(start))
+        return next(matches, len(LONGEST_FIRST))
+
+    items.sort(key=place)
+    gc.freeze()  # The libraries are loaded by now, and will stay.
 
 
 @pytest.fixture(scope="session")

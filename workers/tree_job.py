@@ -128,6 +128,7 @@ def _preload(context: Context) -> None:
     if context.task.stage == "populate":
         job = _load_grown(context)
         sources_of(job.spec.request, context.store.library, job.classes_of(context.task.index))
+        _expected_samples(job.spec, job.structure)  # which imports what its rule needs
 
 
 def _load_grown(context: Context) -> _Grown:

@@ -1,6 +1,7 @@
 """The life of a worker process: wait for Redis, work, and begin again after an outage."""
 
 import contextlib
+import gc
 import logging
 import os
 import time
@@ -31,6 +32,7 @@ def work(
     log.info("loading kernels; the first time, they are compiled, which takes a minute or two")
     for kind in kinds.values():
         kind.warm_up()
+    gc.freeze()  # or a collection in a task's process would copy all the memory that it shares
     on_ready()
     while not _work_while_connected(redis_url, kinds):
         time.sleep(beats(1))

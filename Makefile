@@ -23,7 +23,7 @@ demo: $(RUNNABLE) ## Build a certified tree through the service and look up some
 
 test: $(INSTALLED) ## Run the tests
 	@$(BIN)/python -m compileall -qq $(PACKAGES)
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: $(INSTALLED) ## Check style, formatting, types and import rules
 	$(BIN)/ruff check .
@@ -51,6 +51,9 @@ bench: ## Run the benchmarks, for over an hour: make bench DATA=folder
 	$(BENCH).curves "$(DATA)" $(OUT) docs/images/curves.png
 	$(BENCH).unfamiliar $(TREE) "$(DATA)"
 	$(BENCH).generator $(TREE)
+	$(BENCH).samples
+	$(BENCH).training "$(DATA)"
+	$(BENCH).data_loader
 	$(BENCH).growth
 	$(BENCH).scaling
 	$(BENCH).mixed_load

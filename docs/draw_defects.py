@@ -178,9 +178,9 @@ def parameter_table(parameters: Sequence[Parameter], presets: Presets) -> str:
     rows = []
     for p in parameters:
         first, *others = (in_words(preset[p.name]) for preset in presets.values())
-        meaning = f"{p.description.removesuffix('.')} ({p.unit}, {p.low:g} to {p.high:g})"
+        meaning = f"{p.description.removesuffix('.')} ({p.unit})"
         rows.append([f"`{p.name}`", meaning, first, *("" if v == first else v for v in others)])
-    return table(["Name", "Meaning (unit, limits)", *(f"`{name}`" for name in presets)], rows)
+    return table(["Name", "Meaning", *(f"`{name}`" for name in presets)], rows)
 
 
 def tables() -> dict[str, str]:

@@ -3,13 +3,11 @@
 A browser, a tab and a server each take longer to start than most tests to run, so all are shared.
 """
 
-import json
 import os
 import shutil
 from contextlib import ExitStack, closing
 from functools import cache
 from pathlib import Path
-from urllib.parse import urlencode
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -36,30 +34,44 @@ PATIENCE_MILLISECONDS = 240_000
 DESKTOP = {"width": 1280, "height": 720}
 # Quicker to estimate and to draw than the one that a newcomer gets.
 SMALL_DRAFT = {"fonts": ["termes-regular", "heros-regular"], "alphabet": "o"}
-# Runs before each page's own scripts. Only a test's first address has a draft.
-START_AFRESH = """{
-  const draft = new URLSearchParams(location.search).get("draft");
-  if (draft) {
-    localStorage.clear();
-    sessionStorage.clear();
-    sessionStorage.setItem("glyphsieve.draft", draft);
-    history.replaceState(null, "", location.pathname + location.hash);
-  }
+# Loading the console costs more than most tests, so one that is loaded is only set back.
+SET_BACK = """async ([draft, route]) => {
+  const kept = new (await import(new URL("console/lib/draft.js", location))).Draft();
+  kept.set({ ...Object.fromEntries(Object.keys(kept.request).map((name) => [name])), ...draft });
+  location.hash = route;
 }"""
+LEFT = "#/left"
 
 _running = ExitStack()
 
 
 @cache
-def _tab(browser_path):
+def _browser(path):
     expect.set_options(timeout=PATIENCE_MILLISECONDS)
+    _running.callback(_browser.cache_clear)
     _running.callback(_tab.cache_clear)
     playwright = _running.enter_context(sync_playwright())
-    browser = playwright.chromium.launch(executable_path=browser_path, args=FLAGS)
-    page = _running.enter_context(browser).new_page(reduced_motion="reduce")
-    page.context.set_default_timeout(PATIENCE_MILLISECONDS)
-    page.add_init_script(START_AFRESH)
-    return page
+    browser = _running.enter_context(playwright.chromium.launch(executable_path=path, args=FLAGS))
+    context = browser.new_context(reduced_motion="reduce")
+    context.set_default_timeout(PATIENCE_MILLISECONDS)
+    return context
+
+
+@cache
+def _tab(browser_path, origin):
+    """A tab for one server, and the list of what has gone wrong in it."""
+    page, faults = _browser(browser_path).new_page(), []
+
+    def note_message(message):
+        # The browser also logs each answer that is an error, and those are the page's to show.
+        if message.type == "error" and not message.text.startswith("Failed to load resource"):
+            faults.append(message.text)
+
+    page.on("console", note_message)
+    page.on("pageerror", lambda error: faults.append(error.stack))
+    own = (f"{origin}/", f"blob:{origin}/")
+    page.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))
+    return page, faults
 
 
 @pytest.hookimpl(wrapper=True)
@@ -106,34 +118,34 @@ def idle_api(_idle_service, idle_redis_url):
 @pytest.fixture
 def visit(browser_path):
     """Opens a page of an API. A script error, a breach of the policy or a foreign request fails."""
-    page, faults, own = _tab(browser_path), [], []
-
-    def note_message(message):
-        # The browser also logs each answer that is an error, and those are the page's to show.
-        if message.type == "error" and not message.text.startswith("Failed to load resource"):
-            faults.append(message.text)
+    opened = []
 
     def open_page(api, path="", *, draft=SMALL_DRAFT, viewport=DESKTOP, color_scheme="light"):
-        """With `draft=None`, the New job page is as a newcomer finds it."""
+        """With `draft=None`, the console is as a newcomer finds it."""
         origin = str(api.base_url).rstrip("/")
-        own.extend((f"{origin}/", f"blob:{origin}/"))
-        page.context.set_offline(False)
+        page, faults = _tab(browser_path, origin)
+        opened.append((page, faults))
         page.set_viewport_size(viewport)
         page.emulate_media(color_scheme=color_scheme)
-        name, mark, route = path.partition("#")
-        page.goto(f"{origin}/{name}?{urlencode({'draft': json.dumps(draft)})}{mark}{route}")
+        if draft is None or path == "docs":
+            if page.url.startswith(origin):
+                page.evaluate("sessionStorage.clear()")
+                page.goto("about:blank")
+            page.goto(f"{origin}/{path}")
+            return page
+        if page.url != f"{origin}/{LEFT}":
+            page.goto(f"{origin}/{LEFT}")
+        page.evaluate(SET_BACK, [draft, path or "#/new"])
         return page
 
-    listeners = {
-        "console": note_message,
-        "pageerror": lambda error: faults.append(error.stack),
-        "request": lambda sent: sent.url.startswith(tuple(own)) or faults.append(sent.url),
-    }
-    for event, listener in listeners.items():
-        page.on(event, listener)
     yield open_page
-    # A page that is left stops its requests and its timers.
-    page.evaluate("location.hash = '#/left'")
-    for event, listener in listeners.items():
-        page.remove_listener(event, listener)
-    assert not faults
+    found = []
+    for page, faults in opened:
+        page.context.set_offline(False)
+        # A page that is left stops its requests and its timers.
+        page.evaluate("left => { location.hash = left; localStorage.clear(); }", LEFT)
+        if page.evaluate("Boolean(document.querySelector('dialog, :root:not([data-theme=auto])'))"):
+            page.goto("about:blank")
+        found += faults
+        faults.clear()
+    assert not found

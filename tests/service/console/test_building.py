@@ -106,7 +106,7 @@ def test_each_image_gets_its_own_answer_or_cure(visit, api, tree_id):
 def test_a_lookup_shows_scores_can_be_widened_and_flags_a_stranger(visit, api):
     tree_id = build(api, TINY_JOB | {"alphabet": "8B3", "leaves": 1})["tree_id"]
     page = visit(api, f"#/trees/{tree_id}")
-    ((_, png),) = samples(api, fonts=["termes-regular"], alphabet="8")
+    ((_, png),) = samples(api, fonts=["schola-regular"], alphabet="8")
     drop(card(page, "Try a glyph"), "8.png", png)
     lengths = []
     for widen in ("1", "5"):

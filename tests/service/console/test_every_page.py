@@ -48,8 +48,8 @@ def test_every_page_fits_a_phone_names_its_controls_and_is_legible(visit, api, t
         f"#/jobs/{job['id']}": ".chart svg",
         "#/trees": "table",
         f"#/trees/{tree_id}": ".downloads",
-        "#/scans": ".drop",
-        "#/read": ".drop",
+        "#/scans": "[aria-label=Datasets] .drop",
+        "#/read": "[aria-label=Image] .drop",
         "docs": ".operation",
     }.items():
         go_to(page, path)

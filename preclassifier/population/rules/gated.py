@@ -25,7 +25,7 @@ STRETCHES = (2, 3, 4)
 # Its reach starts at the second largest ratio times the margin, and a failure multiplies it by
 # the margin at most.
 MARGIN = 1.1
-FLOOR = round(1.7 * REACH_UNIT)
+FLOOR = round(1.65 * REACH_UNIT)
 # New pages stray from deformed copies of old ones further than the copies show. A symbol with
 # many styles is a common one, whose room mends the most misses, so each style adds this much.
 ROOM_PER_STYLE = 10

@@ -11,6 +11,7 @@ import io
 import json
 import socket
 import statistics
+import string
 import sys
 import threading
 import time
@@ -19,6 +20,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack, suppress
+from itertools import product
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -107,7 +109,7 @@ def careless_requests(
     def images(files: list[bytes]) -> Prepared:
         return Prepared.of(lookup_route, files=[("images", file) for file in files])
 
-    symbols = [chr(0x4E00 + number) for number in range(29_990)] + list("0123456789")
+    symbols = list(map("".join, product(string.ascii_letters, repeat=3)))[:30_000]
     return {
         "4.5 MB of wrong fonts": (Prepared.of("/v1/jobs", json={"fonts": [0] * 2_250_000}), 422),
         "90,000 unknown fields": (
@@ -118,7 +120,9 @@ def careless_requests(
         "1,000 pages of 79 megapixels": (images([blank(8900, 8900)] * 1000), 413),
         "100 glyphs and an A3 page": (images([*glyphs, blank(3508, 4961)]), 200),
         "An estimate for 30,000 symbols": (
-            Prepared.of("/v1/jobs/estimate", json={**DIGITS, "alphabet": symbols}),
+            Prepared.of(
+                "/v1/jobs/estimate", json={"fonts": ["termes-regular"], "alphabet": symbols}
+            ),
             200,
         ),
         "A font": (Prepared.of("/v1/fonts", files={"file": font}), 201),

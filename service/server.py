@@ -2,6 +2,7 @@
 
 import ipaddress
 import socket
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,6 +22,9 @@ LOOPBACK = "127.0.0.1"
 SHUTDOWN_SECONDS = 5
 # The embedded Redis is started again at once, so a request waits for it sooner than fail.
 _RESTART_SECONDS = 5
+# A lookup gives up the interpreter's lock for each image. Beside a thread that is busy with a large
+# request, it waits this long to have it back, which by default is twenty times an image's work.
+_SWITCH_SECONDS = 0.0005
 
 
 def listen(host: str, port: int, *, beyond_loopback: bool = False) -> socket.socket:
@@ -50,6 +54,7 @@ def url_of(listener: socket.socket) -> str:
 
 def run_api(redis_url: str, listener: socket.socket, settings: Settings) -> None:
     """Serve until SIGINT or SIGTERM."""
+    sys.setswitchinterval(_SWITCH_SECONDS)
     _server(redis_url, settings, 0 if settings.redis_url else _RESTART_SECONDS).run([listener])
 
 

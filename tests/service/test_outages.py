@@ -76,10 +76,10 @@ def test_a_job_outlives_redis_a_full_redis_and_then_the_whole_of_serve(served, u
     assert 'glyphsieve_ended_jobs_total{status="succeeded"} 1.0' in metrics
     samples = re.search(r"^glyphsieve_samples_total (.*)", metrics, re.M)[1]
     assert float(samples) == job.progress.samples
-    served.client.submit(TINY_JOB)
+    assert f"job={served.client.submit(TINY_JOB).id} queued" in log.read_text()
     for event in ("stage=populate task=0 done", f"succeeded: tree={job.tree_id}"):
         wait_until(lambda event=event: f"job={job.id} {event}" in log.read_text(), timeout=20)
-    assert re.search(r"job=\w+ queued", log.read_text()) and "Traceback" not in log.read_text()
+    assert "Traceback" not in log.read_text()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can limit a running process")

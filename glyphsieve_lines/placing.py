@@ -149,7 +149,7 @@ class Placer:
         has_rival &= np.isfinite(own) | (costs[each, rivals] < -_RIVAL)
         capitals = known.of(other_case(names[symbol]) for symbol in glyphs.symbols.tolist())
         is_capital = by_faces[each, np.minimum(capitals, len(names) - 1)] + _CAPITAL < own_by_faces
-        is_capital &= np.isfinite(own_by_faces) & (by_faces.argmin(axis=1) == capitals)
+        is_capital &= (by_faces.argmin(axis=1) == capitals) & (by_faces.min(axis=1) < 0)
 
         is_cut = lattice.is_cut[lattice.firsts[spans]] | lattice.is_cut[lattice.ends[spans]]
         is_like = (own < np.where(is_cut, _LIKE_IF_CUT, _LIKE)) & ~has_rival

@@ -20,7 +20,7 @@ _PRINTED_AS = {
 }
 # Cast in one piece in older type. The bundled faces show their letters side by side.
 _OLD_LIGATURES = ("ct", "st", "ch", "ck", "tz", "ſt", "ſi", "ſſ", "ſl")
-_OTHER_FORM_COST = 0.1
+_DRAWN_COST = 0.05
 
 
 class Spelling:
@@ -56,13 +56,11 @@ class Spelling:
         own = self._offered.take(
             np.flatnonzero(np.isin(self._offered.symbols, self.symbols.of(names)))
         )
-        lacking = [(name, name) for name in names if name not in self._case.symbols.numbers]
-        others = [(form, name) for name in names for form in _PRINTED_AS.get(name, "")]
-        drawn = [
-            drawn_sorts(each, self._case.structure, self.symbols) for each in (lacking, others)
-        ]
-        drawn[1].costs[:] = _OTHER_FORM_COST
-        self.sorts = joined(self.sorts, own, *drawn)
+        # The bundled faces stand in for the symbols and the styles that the tree lacks.
+        forms = [(form, name) for name in names for form in (name, *_PRINTED_AS.get(name, ""))]
+        drawn = drawn_sorts(forms, self._case.structure, self.symbols)
+        drawn.costs[:] = _DRAWN_COST
+        self.sorts = joined(self.sorts, own, drawn)
 
 
 def other_case(symbol: str) -> str:

@@ -101,7 +101,7 @@ def beside_tesseract(tree_file: Path, pages: list[Path]) -> None:
 def without_leaves(tree: Tree) -> Typecase:
     """The same reader, but every glyph is measured against every class."""
     case = Typecase(tree)
-    case.leaves = case.leaves.everywhere(np.arange(len(case.twins)))
+    case.leaves = case.usual_leaves = case.leaves.everywhere(np.arange(len(case.twins)))
     case.plain_leaves = case.leaves.only(case.is_plain)
     return case
 

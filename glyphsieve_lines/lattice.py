@@ -17,7 +17,6 @@ from glyphsieve_lines.blobs import (
     draw,
     heights,
     middles,
-    weighted_median,
     widths,
 )
 from glyphsieve_lines.cutting import cut
@@ -33,8 +32,10 @@ _LIGHT, _WIDEST_BREAK = 0.4, 0.3  # Fragments with more ink are one glyph only o
 MOST_FRAGMENTS = 8
 _NARROWEST_PAIR = 0.8  # No two letters that touch are narrower.
 # Of the tree's familiar distance: a blob nearer to a class than this is not cut when reading.
-_SURE = 0.35
-_HOPELESS = 1.5
+_SURE, _SURE_OF_PAIR = 0.35, 0.15
+_LIKE_PAIRS = frozenset("mndhHUMw")  # as rn, ri, cl, li, II, ll, IVI and vv are
+_PITCH = 1.1  # of a typical letter, in x-heights
+_HOPELESS, _FAIR, _WORSE = 2.4, 0.7, 2.0
 _DRAWN_PIXELS = 1 << 21  # at a time
 #: The gap before the first fragment of a line.
 LINE_BREAK = 1000.0
@@ -68,7 +69,12 @@ def build_lattice(sheet: Sheet, lines: Lines, case: Typecase, cut_all: bool = Fa
     whole = _locate(blobs, each, each + 1, blobs.boxes, case)
     nearest, distances = case.nearest(whole)
     baselines, x_heights = gauge(sheet, lines, case, nearest, distances < 2 * case.familiar)
-    is_doubtful = (distances > _SURE * case.familiar) | cut_all
+    could_be_two = np.array([name in _LIKE_PAIRS for name in case.names])[
+        case.sorts.symbols[nearest]
+    ]
+    is_doubtful = (
+        distances > np.where(could_be_two, _SURE_OF_PAIR, _SURE) * case.familiar
+    ) | cut_all
     is_doubtful &= widths(blobs.boxes) > _NARROWEST_PAIR * x_heights
     is_doubtful &= heights(blobs.boxes) > x_heights / 2
     fragments, parents = cut(blobs, np.flatnonzero(is_doubtful), x_heights)
@@ -77,8 +83,12 @@ def build_lattice(sheet: Sheet, lines: Lines, case: Typecase, cut_all: bool = Fa
     numbers, unit = lines.numbers[parents], x_heights[parents]
 
     gaps = _gaps(fragments.boxes, numbers, unit)
-    inks = blobs.areas / x_heights**2
-    masses = fragments.areas / unit**2 / weighted_median(inks, np.minimum(inks, 1))
+    masses = fragments.areas / unit**2
+    masses /= (
+        _PITCH
+        * masses.sum()
+        / (widths(fragments.boxes) / unit + np.minimum(gaps[1:], _LIGHT / 2)).clip(0.01).sum()
+    )
     is_light = np.pad(np.minimum(masses[1:], masses[:-1]) < _LIGHT, 1)
     firsts, ends, boxes = _spans(
         fragments.boxes, gaps <= np.where(is_light, _WIDEST_GAP, _WIDEST_BREAK), unit
@@ -90,8 +100,13 @@ def build_lattice(sheet: Sheet, lines: Lines, case: Typecase, cut_all: bool = Fa
     )
     distances = distances[parents[firsts]]
     distances[rest] = case.nearest(located.take(rest))[1]
-    # Most spans are no glyph at all.
-    kept = (ends == firsts + 1) | (distances < _HOPELESS * case.familiar) | cut_all
+    # Most spans are no glyph at all, or fit far worse than each of their fragments does alone.
+    worst = np.zeros(len(masses) + 1)
+    worst[firsts[ends == firsts + 1]] = distances[ends == firsts + 1]
+    worst[:-1][masses < _LIGHT] = np.inf
+    worst = np.maximum.reduceat(worst, np.stack([firsts, ends], axis=1).ravel())[::2]
+    limit = np.clip(_WORSE * worst, _FAIR * case.familiar, _HOPELESS * case.familiar)
+    kept = (ends == firsts + 1) | (distances < limit) | cut_all
     firsts, ends, boxes, located = firsts[kept], ends[kept], boxes[kept], located.take(kept)
     baseline = baselines[parents[firsts]]
     sizes = np.stack([baseline - boxes[:, TOP], baseline - boxes[:, BOTTOM], widths(boxes)], axis=1)

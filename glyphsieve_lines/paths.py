@@ -36,8 +36,8 @@ _LETTER_INK = 0.3
 
 
 class Fees(NamedTuple):
-    glyph: float = 0.15  # Without it, a broken m would be read as its three stems.
-    cut: float = 0.1
+    glyph: float = 0.1  # Without it, a broken m would be read as its three stems.
+    cut: float = 0.05
     stacked: float = 0.4  # To part a fragment from one above or below it, as a dot from its i.
     tight: float = 0.05
     gap: float = 0.5  # For each x-height of paper inside a glyph.

@@ -23,10 +23,11 @@ from glyphsieve_lines.spacing import find_spaces
 from glyphsieve_lines.typecase import Typecase, typecase
 from preclassifier import Tree
 
+_POOR = 0.6  # of the tree's familiar distance
 _ROUNDS = 2  # of learning
 _FEWEST_TO_LEARN, _MOST_SORTS = 3, 12
-_LEARNED_COST, _LEARNED_FEW = 0.1, 0.6  # A sort of n glyphs costs the one, and the other over n.
-_WORST_FIT, _MISFIT, _MINOR = 1.0, 0.3, 0.03
+_LEARNED_COST, _LEARNED_FEW = 0.0, 0.6  # A sort of n glyphs costs the one, and the other over n.
+_WORST_FIT, _MISFIT, _MINOR = 1.0, 0.3, 0.06
 _TRUSTED_SHARE = 0.9  # of the glyphs: the cheapest teach
 _TEMPERATURE = 0.15  # A difference in cost that makes one symbol e times as likely as another.
 _LEAST_CONFIDENCE = 0.01
@@ -68,14 +69,26 @@ def read_with(case: Typecase, grey: NDArray[np.uint8], polarity: Polarity = "aut
 def _recognise(lattice: Lattice, case: Typecase) -> tuple[Sorts, Choices, Path]:
     sorts, count = case.sorts, len(case.names)
     choices = first_choices = choose(lattice, case)
-    path = best_path(lattice, choices, sorts.symbols, case.kinds, no_habits(lattice, count))
+    habits = no_habits(lattice, count)
+    path = best_path(lattice, choices, sorts.symbols, case.kinds, habits)
+    # A glyph that fits poorly gets a second look, with all that its leaf holds.
+    doubtful = path.spans[choices.distances[path] > _POOR * case.familiar]
+    offer(choices, lattice, doubtful, sorts, case.leaves, case)
+    path = best_path(lattice, choices, sorts.symbols, case.kinds, habits)
     for _ in range(_ROUNDS):
         if len(path.spans) < _FEWEST_TO_LEARN:
             break
         habits = habits_of(lattice, path, sorts.symbols[choices.sorts[path]], count)
         sorts = joined(case.sorts, _own_type(lattice, sorts, choices, path, first_choices, case))
         choices, learned = first_choices.copy(), np.arange(len(case.sorts.costs), len(sorts.costs))
-        offer(choices, lattice, sorts, case.leaves.everywhere(learned), case)
+        offer(
+            choices,
+            lattice,
+            np.arange(len(lattice.firsts)),
+            sorts,
+            case.leaves.everywhere(learned),
+            case,
+        )
         path = best_path(lattice, choices, sorts.symbols, case.kinds, habits)
     return sorts, choices, path
 

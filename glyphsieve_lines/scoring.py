@@ -16,7 +16,7 @@ from glyphsieve_lines.blobs import Floats, Indexes
 from glyphsieve_lines.lattice import Lattice
 from glyphsieve_lines.sorts import HIGH, LOW, WIDTH, Sorts
 from glyphsieve_lines.typecase import Lists, Numbers, Typecase
-from preclassifier.structure.anchors import SLACK, squared_distance
+from preclassifier.structure.anchors import FARTHEST, SLACK, squared_distance
 from preclassifier.structure.planes import Points
 
 #: The symbols that are kept for each span.
@@ -33,8 +33,8 @@ class Weights(NamedTuple):
     most: float = 12.0  # The misfit of one side approaches this, as for an initial.
     misfit: float = 0.08
     misfit_by_ink: float = 0.03
-    behind: float = 0.5  # A sort that costs this much more than the best is no alternative.
-    reach: float = 2.5  # Nor is one that is so many times as far as the nearest.
+    behind: float = 0.4  # A sort that costs this much more than the best is no alternative.
+    reach: float = 1.8  # Nor is one that is so many times as far as the nearest.
     rarity: float = 0.8  # The ink, in letters, that a sort's own cost counts for at least.
 
 
@@ -54,19 +54,24 @@ class Choices(NamedTuple):
 
 
 def choose(lattice: Lattice, case: Typecase) -> Choices:
-    """Score each span against the classes in its leaf, their twins and the extra sorts."""
+    """Score each span against the usual classes of its leaf, their twins and the extra sorts."""
     shape = len(lattice.firsts), CHOICES
     choices = Choices(np.full(shape, -1), np.full(shape, np.inf), np.zeros(shape, np.int32))
-    for lists in (case.leaves, case.leaves.everywhere(case.extras)):
-        offer(choices, lattice, case.sorts, lists, case)
+    for lists in (case.usual_leaves, case.leaves.everywhere(case.extras)):
+        offer(choices, lattice, np.arange(shape[0]), case.sorts, lists, case)
     return choices
 
 
-def offer(choices: Choices, lattice: Lattice, sorts: Sorts, lists: Lists, case: Typecase) -> None:
-    """Let the listed sorts compete for each span. `sorts` begins with those of the case."""
+def offer(
+    choices: Choices, lattice: Lattice, rows: Indexes, sorts: Sorts, lists: Lists, case: Typecase
+) -> None:
+    """Let the listed sorts compete for some spans. `sorts` begins with those of the case."""
     sorts = sorts._replace(costs=sorts.costs + case.rarities[sorts.symbols])
-    spans = *lattice.located, lattice.sizes, lattice.weights, lattice.distances
-    _offer(choices, spans, sorts, case.twins, lists, case.familiar, WEIGHTS)
+    # Spans of one leaf follow each other, so that its sorts stay in the processor's cache.
+    order = rows[np.argsort(lattice.located.leaves[rows])]
+    spans = *lattice.located, lattice.sizes, lattice.weights, order
+    scratch = np.empty(int((lists.ends - lists.starts).max()), np.int32)
+    _offer(choices, spans, sorts, case.twins, lists, case.familiar, WEIGHTS, scratch)
 
 
 def symbol_costs(
@@ -107,7 +112,7 @@ def _shape(distance: int, familiar: int, weights: Weights) -> float:
     return math.log(distance / familiar + weights.floor)
 
 
-@kernel(error_model="numpy")
+@kernel(allocates=False, error_model="numpy")
 def _offer(
     choices: Choices,
     spans: tuple[Points, Numbers, Floats, Floats, Indexes],
@@ -116,28 +121,32 @@ def _offer(
     lists: Lists,
     familiar: int,
     weights: Weights,
+    distances: Numbers,
 ) -> None:
     """Insert each listed sort, and its twin, among the span's choices if it is good enough."""
     held, costs, held_distances = choices
-    points, leaves, sizes, inks, nearest = spans
+    points, leaves, sizes, inks, order = spans
     symbols, centres, expected, rarities = sorts
     starts, ends, members = lists
-    for span, leaf in enumerate(leaves):
-        if leaf < 0:
+    for span in order:
+        if leaves[span] < 0:
             continue
+        listed, nearest = members[starts[leaves[span]] : ends[leaves[span]]], FARTHEST
+        for at, sort in enumerate(listed):
+            distances[at] = squared_distance(points, span, centres, sort)
+            nearest = min(nearest, distances[at])
         ink, size = inks[span], _size(sizes, span)
         by_misfit, by_rarity = (
             weights.misfit + ink * weights.misfit_by_ink,
             max(ink, weights.rarity),
         )
         bar = min(costs[span, CHOICES - 1], costs[span, 0] + weights.behind)
-        farthest = weights.reach * (nearest[span] + SLACK)
+        farthest = weights.reach * (nearest + SLACK)
         reach = int(min(farthest, familiar * (math.exp(bar / ink) - weights.floor)))
-        for at in range(np.uint64(starts[leaf]), np.uint64(ends[leaf])):
-            distance = squared_distance(points, span, centres, members[at])
+        for at, distance in enumerate(distances[: len(listed)]):
             if distance >= reach:
                 continue
-            sort, shape = int(members[at]), ink * _shape(distance, familiar, weights)
+            sort, shape = int(listed[at]), ink * _shape(distance, familiar, weights)
             while sort >= 0:
                 cost = shape + by_rarity * rarities[sort]
                 if cost < bar:

@@ -36,8 +36,9 @@ class Lists(NamedTuple):
     members: Numbers
 
     def only(self, kept: Mask) -> "Lists":
-        before = np.append(0, np.cumsum(kept[self.members]))
-        return Lists(before[self.starts], before[self.ends], self.members[kept[self.members]])
+        """`kept` has a mark for each member."""
+        before = np.append(0, np.cumsum(kept))
+        return Lists(before[self.starts], before[self.ends], self.members[kept])
 
     def everywhere(self, members: Indexes) -> "Lists":
         """These sorts in every leaf."""
@@ -74,11 +75,15 @@ class Typecase:
         self.rarities = np.array([rarity(name) for name in self.names])
         self.is_letter = np.array([name[0].isalnum() for name in self.names])
 
+        #: All that each leaf holds. Most of it is there for the sake of rare, odd glyphs.
         self.leaves = Lists(gate.offsets[:-1], gate.offsets[1:], gate.members)
+        leaves = np.repeat(np.arange(len(gate.offsets) - 1), np.diff(gate.offsets))
+        is_usual = np.isin(leaves << 32 | gate.classes[gate.members], _usual_places(tree))
+        #: The classes whose samples did reach each leaf, and of those, the common symbols.
+        self.usual_leaves = self.leaves.only(is_usual)
         common = np.array([is_common(name) for name in self.names])
-        #: Enough for a first look: the usual shapes of the usual symbols.
         self.is_plain = is_first & (common | (common.mean() < 1 / 4))[centres.symbols]
-        self.plain_leaves = self.leaves.only(self.is_plain)
+        self.plain_leaves = self.leaves.only(is_usual & self.is_plain[gate.members])
 
     def nearest(self, glyphs: Located) -> tuple[Indexes, Indexes]:
         """For each glyph, the nearest plain sort of its leaf, and the squared distance to it."""
@@ -91,6 +96,15 @@ class Typecase:
         return {
             drawn: text for drawn, text in (ligatures | marks).items() if not known & {drawn, text}
         }
+
+
+def _usual_places(tree: Tree) -> Indexes:
+    """Each leaf that a class's samples reached, with the class in its low bits."""
+    kept = [each.kept for each in tree.populations]
+    owners = np.repeat(tree.contents.owners, [len(each.leaves) for each in kept])
+    leaves, counts = (np.concatenate(column).astype(np.int64) for column in zip(*kept, strict=True))
+    places: Indexes = (leaves << 32 | owners)[counts > 0]
+    return places
 
 
 def typecase(tree: Tree) -> Typecase:

@@ -63,12 +63,15 @@ def test_each_span_gets_the_cheapest_sort_of_its_leaf(tree):
     choices = scoring.choose(lattice, case)
     assert (choices.sorts[:, 0] >= 0).sum() > 10
     for span, (point, leaf) in enumerate(zip(*lattice.located, strict=True)):
-        held = case.leaves.members[case.leaves.starts[leaf] : case.leaves.ends[leaf]]
+        starts, ends, members = case.usual_leaves
+        held = members[starts[leaf] : ends[leaf]]
         sorts = np.concatenate([held, case.twins[held][case.twins[held] >= 0], case.extras])
         distances = ((case.sorts.centres[sorts].astype(int) - point) ** 2).sum(axis=1)
         assert lattice.distances[span] == distances[: len(held)][case.is_plain[held]].min()
         costs = plain_costs(lattice, case, span, sorts, distances)
-        is_near = distances < int(scoring.WEIGHTS.reach * (lattice.distances[span] + SLACK))
+        nearest = np.full(len(sorts), distances[: len(held)].min())
+        nearest[-len(case.extras) :] = distances[-len(case.extras) :].min()
+        is_near = distances < (scoring.WEIGHTS.reach * (nearest + SLACK)).astype(int)
         assert choices.costs[span, 0] == pytest.approx(costs[is_near].min())
 
 

@@ -6,39 +6,49 @@ from glyphsieve_lines.blobs import LEFT, RIGHT, Boxes, Floats, Indexes, Mask
 
 NO_TEXT = "No text was found."
 _UNFAMILIAR = (
-    "Most glyphs are like no class of this tree, so the text is likely wrong. The page may be "
+    "Many glyphs are like no class of this tree, so the text is likely wrong. The page may be "
     "upside down or on its side, handwritten, or in a script or type that the tree lacks."
 )
 _COLUMNS = (
     "The page seems to have several columns or a table, and each line is read right across them. "
     "Crop each column into an image of its own."
 )
-# Of the tree's familiar distance.
-_POOR_PAGE, _POOR_GLYPH = 0.9, 1.0
+_POOR_GLYPH = 1.0  # of the tree's familiar distance
+_POOR_SHARE = 0.16  # Broken print has a third as many poor glyphs, and inverted print twice.
 _ISLAND = 2.5  # Ink that lies so many x-heights from other ink must prove to be text.
+_STROKES = frozenset("iIlj1tf")
 _FEW = 3  # glyphs
 _GUTTER = 1.2  # in x-heights
 _GUTTER_LINES, _GUTTER_SHARE = 5, 0.7
 
 
 def without_stains(
-    boxes: Boxes, lines: Indexes, unit: Floats, is_letter: Mask, odd: Floats
+    boxes: Boxes, lines: Indexes, unit: Floats, names: list[str], symbols: Indexes, odd: Floats
 ) -> Mask:
     """Which glyphs to keep. `unit` is the x-height, and `odd` is over 1 for an unfamiliar shape."""
     apart = (boxes[1:, LEFT] - boxes[:-1, RIGHT] > _ISLAND * unit[1:]) | (lines[1:] != lines[:-1])
     islands = np.cumsum(np.append(False, apart))
     sizes, is_good = np.bincount(islands), odd < _POOR_GLYPH
+    is_letter = np.array([name[0].isalnum() for name in names])[symbols]
+    if len(text := boxes[sizes[islands] > 3 * _FEW]):
+        # In the margin, a stroke is a piece of a frame or of the page's edge.
+        is_outside = (boxes[:, LEFT] > text[:, RIGHT].max()) | (
+            boxes[:, RIGHT] < text[:, LEFT].min()
+        )
+        is_good &= ~(is_outside & np.array([name in _STROKES for name in names])[symbols])
     letters, good = np.bincount(islands, is_letter & is_good), np.bincount(islands, is_good)
-    is_text = np.where(sizes <= _FEW, 2 * letters >= sizes, (letters > 0) | (2 * good > sizes))
-    is_text |= (sizes <= _FEW) & (letters > 0) & (good == sizes)
+    is_text = (2 * letters >= sizes) | (letters > 0) & ((good == sizes) | (sizes > _FEW))
+    is_text |= (sizes > _FEW) & (2 * good > sizes) | (sizes > 3 * _FEW)
     # With nothing better on the page, a poor reading and its warning say more than none.
-    is_text |= (sizes > 3 * _FEW) | ~is_text.any() & (np.bincount(islands, is_letter) > 0)
-    kept: Mask = is_text[islands]
+    kept: Mask = (is_text if is_text.any() else np.bincount(islands, is_letter) > 0)[islands]
     return kept
 
 
 def doubts(boxes: Boxes, lines: Indexes, unit: Floats, odd: Floats) -> tuple[str, ...]:
-    found = {_UNFAMILIAR: np.median(odd) > _POOR_PAGE, _COLUMNS: _has_gutter(boxes, lines, unit)}
+    found = {
+        _UNFAMILIAR: np.mean(odd > _POOR_GLYPH) > _POOR_SHARE,
+        _COLUMNS: _has_gutter(boxes, lines, unit),
+    }
     return tuple(doubt for doubt, holds in found.items() if holds)
 
 

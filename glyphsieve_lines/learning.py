@@ -26,10 +26,9 @@ def learn(glyphs: Sorts, familiar: int, fewest: int, most: int) -> tuple[Sorts, 
     rows = np.flatnonzero(groups >= 0)
     counts = np.bincount(groups[rows], minlength=len(groups))
     kept = np.flatnonzero(counts >= fewest)
-    columns = [*glyphs.sizes[rows].T, glyphs.costs[rows]]
-    sums = [np.bincount(groups[rows], column, len(groups))[kept] for column in columns]
-    means = np.stack(sums, axis=1) / counts[kept, None]
-    return Sorts(glyphs.symbols[kept], centres[kept], means[:, :-1], means[:, -1]), counts[kept]
+    sums = [np.bincount(groups[rows], column, len(groups))[kept] for column in glyphs.sizes[rows].T]
+    sizes = np.stack(sums, axis=1) / counts[kept, None]
+    return Sorts(glyphs.symbols[kept], centres[kept], sizes, np.zeros(len(kept))), counts[kept]
 
 
 @kernel

@@ -1,7 +1,7 @@
 """The cheapest way through a lattice: which spans are glyphs, and which symbol each is.
 
 There is no dictionary. At first the search knows only that a word seldom mixes digits with letters
-or has a capital in its middle. Then it learns the page's habits from its own first reading.
+or has a capital in its middle. Then it learns from its own reading which symbols follow which.
 """
 
 from typing import NamedTuple
@@ -18,36 +18,32 @@ from glyphsieve_lines.symbols import UPPER
 _CAPITALS, _START = 6, 7
 _SURPRISES = np.array(
     [  # lower, upper, digit, stop, joiner, sign
-        [0.0, 1.0, 1.0, 0.0, 0.3, 0.7],  # after a small letter
-        [0.0, 0.2, 0.8, 0.0, 0.3, 0.7],  # after one capital
-        [1.0, 0.8, 0.0, 0.0, 0.1, 0.2],  # after a digit
+        [0.0, 1.0, 1.5, 0.0, 0.2, 0.7],  # after a small letter
+        [0.0, 0.2, 1.2, 0.0, 0.3, 0.7],  # after one capital
+        [1.8, 1.3, 0.0, 0.0, 0.1, 0.2],  # after a digit
         [1.0, 0.5, 0.2, 0.4, 0.1, 0.4],  # after a stop
         [0.2, 0.1, 0.1, 0.3, 0.5, 0.5],  # after a hyphen, a quote or a bracket
         [0.7, 0.7, 0.1, 0.3, 0.3, 0.3],  # after another sign
-        [0.9, 0.0, 0.8, 0.0, 0.2, 0.7],  # after two capitals
+        [0.9, 0.0, 1.2, 0.0, 0.2, 0.7],  # after two capitals
         [0.0, 0.0, 0.1, 0.3, 0.1, 0.2],  # at the start of a word
     ]
 )
 _WORD_GAP = 0.5  # in x-heights
 _BEAM = 4  # readings kept at each place, each with another last symbol
 _SPACE, _OTHER, _MOST_TOKENS = 0, 1, 256
-_GAP_CLASSES = (-0.15, 0.01, 0.06, 0.11, 0.17, 0.25)
-_LETTER_INK = 0.3
 
 
 class Fees(NamedTuple):
     glyph: float = 0.1  # Without it, a broken m would be read as its three stems.
     cut: float = 0.05
-    stacked: float = 0.4  # To part a fragment from one above or below it, as a dot from its i.
+    stacked: float = 0.3  # To part a fragment from one above or below it, as a dot from its i.
     tight: float = 0.05
     gap: float = 0.5  # For each x-height of paper inside a glyph.
-    join: float = 0.1  # To join two fragments that each have a letter's ink.
     noise: float = 0.1  # To leave a fragment out,
-    noise_by_ink: float = 2.0  # and for each letter's worth of its ink.
+    noise_by_ink: float = 2.8  # and for each letter's worth of its ink.
     surprise: float = 0.3
     pair: float = 0.05  # For each nat of surprise at a pair of symbols, by the page's own pairs.
-    pair_prior: float = 8
-    habit: float = 0.05  # For each nat of odds against a parting, by the page's own partings.
+    pair_prior: float = 8  # The pairs that a symbol's own frequency counts for.
 
 
 FEES = Fees()
@@ -63,29 +59,24 @@ class Habits(NamedTuple):
 
     tokens: Indexes  # for each symbol, its row and column in `pairs`
     pairs: Floats  # the cost of a token after another
-    partings: Floats  # the cost of a glyph's ending at each place
 
 
-def span_fees(lattice: Lattice, partings: Floats | float = 0) -> Floats:
+def span_fees(lattice: Lattice) -> Floats:
     """What each span costs as a glyph, whatever its symbol."""
-    joins = FEES.gap * np.clip(lattice.gaps, 0, 1)
-    joins += FEES.join * (_between_letters(lattice) & ~lattice.is_cut)
-    paper = np.cumsum(joins)
+    paper = np.cumsum(FEES.gap * np.clip(lattice.gaps, 0, 1))
     boxes = lattice.fragments.boxes
     right = np.minimum(boxes[1:, RIGHT], boxes[:-1, RIGHT])
     shared = right - np.maximum(boxes[1:, LEFT], boxes[:-1, LEFT])
     overlaps = shared / np.minimum(widths(boxes)[1:], widths(boxes)[:-1])
     stacked = np.pad(np.clip(2 * overlaps - 0.6, 0, 1), 1) * (lattice.gaps < 0)
     tight = np.clip(1 - lattice.gaps / 0.15, 0, 1)
-    ends = (
-        np.where(lattice.is_cut, FEES.cut, FEES.tight * tight) + FEES.stacked * stacked + partings
-    )
+    ends = np.where(lattice.is_cut, FEES.cut, FEES.tight * tight) + FEES.stacked * stacked
     fees: Floats = FEES.glyph + ends[lattice.ends] + paper[lattice.ends - 1] - paper[lattice.firsts]
     return fees
 
 
-def no_habits(lattice: Lattice, symbol_count: int) -> Habits:
-    return Habits(np.full(symbol_count, _OTHER), np.zeros((2, 2)), np.zeros(len(lattice.gaps)))
+def no_habits(symbol_count: int) -> Habits:
+    return Habits(np.full(symbol_count, _OTHER), np.zeros((2, 2)))
 
 
 def habits_of(lattice: Lattice, path: Path, symbols: Indexes, symbol_count: int) -> Habits:
@@ -94,43 +85,29 @@ def habits_of(lattice: Lattice, path: Path, symbols: Indexes, symbol_count: int)
     frequent = np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), _MOST_TOKENS)]
     tokens, size = np.full(symbol_count, _OTHER), len(frequent) + 2
     tokens[frequent] = np.arange(2, size)
-    firsts, ends = lattice.firsts[path.spans], lattice.ends[path.spans]
-    text = np.insert(tokens[symbols], np.flatnonzero(lattice.gaps[firsts] > _WORD_GAP), _SPACE)
+    starts = np.flatnonzero(lattice.gaps[lattice.firsts[path.spans]] > _WORD_GAP)
+    text = np.insert(tokens[symbols], starts, _SPACE)
     seen = np.bincount(text[:-1] * size + text[1:], minlength=size * size).reshape(size, size)
     # Each pair is taken once less, or a mistake would vouch for itself.
     seen, alone = np.maximum(seen - 1, 0), np.maximum(np.bincount(text, minlength=size) - 1, 0) + 2
     chances = seen + FEES.pair_prior * alone / alone.sum()
     surprises = np.log(chances.sum(axis=1, keepdims=True) / chances)
-    pairs = FEES.pair * (surprises - surprises[text[:-1], text[1:]].mean())
-
-    # In broken print a narrow gap is mostly inside a letter, and in clean print between two.
-    classes = np.where(lattice.is_cut, 0, 1 + np.digitize(lattice.gaps, _GAP_CLASSES))
-    classes = 2 * classes + _between_letters(lattice)
-    is_parted = np.zeros(len(classes), np.bool_)
-    is_parted[firsts] = is_parted[ends] = True
-    is_near = lattice.gaps < _WORD_GAP
-    parted, whole = (np.bincount(classes, each & is_near) + 5 for each in (is_parted, ~is_parted))
-    return Habits(tokens, pairs, FEES.habit * np.log(whole / parted)[classes] * is_near)
+    return Habits(tokens, FEES.pair * (surprises - surprises[text[:-1], text[1:]].mean()))
 
 
 def best_path(
     lattice: Lattice, choices: Choices, symbols: Indexes, kinds: Indexes, habits: Habits
 ) -> Path:
     """`symbols` has the symbol of each sort, and `kinds` the kind of each symbol."""
-    costs = choices.costs + span_fees(lattice, habits.partings)[:, None]
+    costs = choices.costs + span_fees(lattice)[:, None]
     # Part of a blob is seldom noise.
     attached = lattice.is_cut[:-1] | lattice.is_cut[1:]
     noise = (FEES.noise + FEES.noise_by_ink * lattice.masses) * (1 + attached)
-    noise += np.minimum(habits.partings[1:], 0) / 2
     steps = _search(
         *(lattice.firsts, lattice.ends, costs, symbols[choices.sorts], kinds, habits.tokens),
         *(noise, lattice.gaps > _WORD_GAP, FEES.surprise * _SURPRISES, habits.pairs),
     )
     return Path(*np.divmod(steps, CHOICES))
-
-
-def _between_letters(lattice: Lattice) -> Mask:
-    return np.pad(np.minimum(lattice.masses[1:], lattice.masses[:-1]) > _LETTER_INK, 1)
 
 
 @kernel

@@ -31,7 +31,7 @@ class Weights(NamedTuple):
     bottom: float = 0.12
     width: float = 0.22
     most: float = 12.0  # The misfit of one side approaches this, as for an initial.
-    misfit: float = 0.08
+    misfit: float = 0.1
     misfit_by_ink: float = 0.03
     behind: float = 0.4  # A sort that costs this much more than the best is no alternative.
     reach: float = 1.8  # Nor is one that is so many times as far as the nearest.

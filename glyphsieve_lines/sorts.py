@@ -40,7 +40,7 @@ _SMALL_CAPITAL_HEIGHT = 1.08
 # The lower case of the others has the capital's shape, and stands for the small capital too.
 _SMALL_CAPITALS = frozenset("ABDEFGHIJKLMNPQRTUY")
 # Old-style figures: the top and the bottom of those that are not as tall as capitals.
-_OLD_STYLE = dict.fromkeys("012", (1.03, -0.03)) | dict.fromkeys("34579", (1.03, -0.45))
+_OLD_STYLE = dict.fromkeys("12", (1.03, -0.03)) | dict.fromkeys("34579", (1.03, -0.45))
 
 
 class Sorts(NamedTuple):
@@ -102,6 +102,9 @@ def twin_sorts(sorts: Sorts, symbols: Symbols) -> tuple[Sorts, Indexes]:
         if name in _OLD_STYLE and "o" in known:
             rows = is_tall & (sorts.symbols == number)
             twins.sizes[rows, HIGH], twins.sizes[rows, LOW] = _OLD_STYLE[name]
+        elif name == "o" and "0" in known:
+            rows = sorts.symbols == number
+            twins.symbols[rows] = known["0"]
         elif name in _SMALL_CAPITALS and name.lower() in known:
             rows = is_tall & (sorts.symbols == number)
             twins.symbols[rows] = known[name.lower()]

@@ -32,6 +32,7 @@ class Spelling:
         # A small capital is written as a capital, or else is not wanted among the small letters.
         twins = np.flatnonzero(case.twins >= 0)
         numbers = case.sorts.symbols.copy()
+        twins = twins[np.array([name.isupper() for name in case.names])[numbers[twins]]]
         numbers[case.twins[twins]] = numbers[twins]
         self._offered = case.sorts._replace(symbols=numbers)
         self.sorts: Sorts = NO_SORTS

@@ -34,8 +34,9 @@ _NARROWEST_PAIR = 0.8  # No two letters that touch are narrower.
 # Of the tree's familiar distance: a blob nearer to a class than this is not cut when reading.
 _SURE, _SURE_OF_PAIR = 0.35, 0.15
 _LIKE_PAIRS = frozenset("mndhHUMw")  # as rn, ri, cl, li, II, ll, IVI and vv are
-_PITCH = 1.1  # of a typical letter, in x-heights
-_HOPELESS, _FAIR, _WORSE = 2.4, 0.7, 2.0
+_COMPLETE = frozenset("abdefghkmpqsuwxyz")  # No letter is one of these and a stem.
+_PITCH, _LETTER_GAP = 1.1, 0.2  # of a typical letter, in x-heights
+_FAIR, _HOPELESS, _WORSE = 0.7, 2.4, 2.0
 _DRAWN_PIXELS = 1 << 21  # at a time
 #: The gap before the first fragment of a line.
 LINE_BREAK = 1000.0
@@ -64,58 +65,68 @@ class Lattice(NamedTuple):
 
 
 def build_lattice(sheet: Sheet, lines: Lines, case: Typecase, cut_all: bool = False) -> Lattice:
-    """`lines` must hold a blob. Only doubtful blobs are cut, unless `cut_all`."""
+    """`lines` must hold a blob. With `cut_all`, nothing is ruled out for the tree's being sure."""
     blobs, each = lines.blobs, np.arange(len(lines.numbers))
     whole = _locate(blobs, each, each + 1, blobs.boxes, case)
     nearest, distances = case.nearest(whole)
     baselines, x_heights = gauge(sheet, lines, case, nearest, distances < 2 * case.familiar)
-    could_be_two = np.array([name in _LIKE_PAIRS for name in case.names])[
-        case.sorts.symbols[nearest]
-    ]
-    is_doubtful = (
-        distances > np.where(could_be_two, _SURE_OF_PAIR, _SURE) * case.familiar
-    ) | cut_all
-    is_doubtful &= widths(blobs.boxes) > _NARROWEST_PAIR * x_heights
-    is_doubtful &= heights(blobs.boxes) > x_heights / 2
-    fragments, parents = cut(blobs, np.flatnonzero(is_doubtful), x_heights)
+    like_pair, is_complete = (
+        np.array([name in listed for name in case.names])[case.sorts.symbols[nearest]]
+        for listed in (_LIKE_PAIRS, _COMPLETE)
+    )
+    is_sure = (distances < np.where(like_pair, _SURE_OF_PAIR, _SURE) * case.familiar) & (
+        not cut_all
+    )
+    has_room = widths(blobs.boxes) > _NARROWEST_PAIR * x_heights
+    has_room &= heights(blobs.boxes) > x_heights / 2
+    fragments, parents = cut(blobs, np.flatnonzero(has_room & ~is_sure), x_heights)
     order = np.lexsort((middles(fragments.boxes)[0], lines.numbers[parents]))
     fragments, parents = fragments.take(order), parents[order]
     numbers, unit = lines.numbers[parents], x_heights[parents]
 
     gaps = _gaps(fragments.boxes, numbers, unit)
-    masses = fragments.areas / unit**2
-    masses /= (
-        _PITCH
-        * masses.sum()
-        / (widths(fragments.boxes) / unit + np.minimum(gaps[1:], _LIGHT / 2)).clip(0.01).sum()
-    )
-    is_light = np.pad(np.minimum(masses[1:], masses[:-1]) < _LIGHT, 1)
-    firsts, ends, boxes = _spans(
-        fragments.boxes, gaps <= np.where(is_light, _WIDEST_GAP, _WIDEST_BREAK), unit
-    )
+    masses = _masses(fragments, gaps, unit)
+    may_join = _may_join(gaps, masses, (is_sure & is_complete)[parents])
+    firsts, ends, boxes = _spans(fragments.boxes, may_join, unit)
     is_whole = (ends == firsts + 1) & (np.bincount(parents)[parents[firsts]] == 1)
-    located, rest = whole.take(parents[firsts]), np.flatnonzero(~is_whole)
-    located.points[rest], located.leaves[rest] = _locate(
-        fragments, firsts[rest], ends[rest], boxes[rest], case
-    )
-    distances = distances[parents[firsts]]
-    distances[rest] = case.nearest(located.take(rest))[1]
-    # Most spans are no glyph at all, or fit far worse than each of their fragments does alone.
-    worst = np.zeros(len(masses) + 1)
-    worst[firsts[ends == firsts + 1]] = distances[ends == firsts + 1]
-    worst[:-1][masses < _LIGHT] = np.inf
-    worst = np.maximum.reduceat(worst, np.stack([firsts, ends], axis=1).ravel())[::2]
-    limit = np.clip(_WORSE * worst, _FAIR * case.familiar, _HOPELESS * case.familiar)
-    kept = (ends == firsts + 1) | (distances < limit) | cut_all
-    firsts, ends, boxes, located = firsts[kept], ends[kept], boxes[kept], located.take(kept)
-    baseline = baselines[parents[firsts]]
+    located, distances = whole.take(parents[firsts]), distances[parents[firsts]]
+    rest = np.flatnonzero(~is_whole)
+    others = _locate(fragments, firsts[rest], ends[rest], boxes[rest], case)
+    (located.points[rest], located.leaves[rest]), distances[rest] = others, case.nearest(others)[1]
+
+    kept = _is_hopeful(firsts, ends, masses, distances / case.familiar) | cut_all
+    firsts, ends, boxes = firsts[kept], ends[kept], boxes[kept]
+    baseline, totals = baselines[parents[firsts]], np.append(0, np.cumsum(masses))
     sizes = np.stack([baseline - boxes[:, TOP], baseline - boxes[:, BOTTOM], widths(boxes)], axis=1)
-    totals = np.concatenate([[0], np.cumsum(masses)])
     return Lattice(
         *(fragments, numbers, masses, unit, gaps, _cut_places(parents)),
-        *(firsts, ends, boxes, sizes / unit[firsts, None], totals[ends] - totals[firsts], located),
-        distances[kept],
+        *(firsts, ends, boxes, sizes / unit[firsts, None], totals[ends] - totals[firsts]),
+        *(located.take(kept), distances[kept]),
     )
+
+
+def _masses(fragments: Blobs, gaps: Floats, x_heights: Floats) -> Floats:
+    """A typical letter's ink is that along its width of a line, be the print broken or touching."""
+    inks = fragments.areas / x_heights**2
+    lengths = widths(fragments.boxes) / x_heights + np.minimum(gaps[1:], _LETTER_GAP)
+    masses: Floats = inks * np.maximum(lengths, 0.01).sum() / (_PITCH * inks.sum())
+    return masses
+
+
+def _may_join(gaps: Floats, masses: Floats, is_complete: Mask) -> Mask:
+    """At each place: whether one glyph may lie on both sides."""
+    widest = np.where(is_complete[1:] | is_complete[:-1], -np.inf, _WIDEST_BREAK)
+    widest[np.minimum(masses[1:], masses[:-1]) < _LIGHT] = _WIDEST_GAP
+    return np.asarray(gaps <= np.pad(widest, 1))
+
+
+def _is_hopeful(firsts: Indexes, ends: Indexes, masses: Floats, oddness: Floats) -> Mask:
+    """Most spans are no glyph at all, or fit far worse than each of their fragments does alone."""
+    is_single = ends == firsts + 1
+    alone = np.append(np.where(masses < _LIGHT, np.inf, oddness[is_single]), 0)
+    worst = np.maximum.reduceat(alone, np.stack([firsts, ends], axis=1).ravel())[::2]
+    hopeful: Mask = is_single | (oddness < np.clip(_WORSE * worst, _FAIR, _HOPELESS))
+    return hopeful
 
 
 def _locate(blobs: Blobs, firsts: Indexes, ends: Indexes, boxes: Boxes, case: Typecase) -> Located:

@@ -13,7 +13,7 @@ from glyphsieve_lines.sorts import BEFORE, Sorts, joined
 from glyphsieve_lines.typecase import Typecase
 
 _POOR = 0.6  # of the tree's familiar distance
-_ROUNDS = 2  # of learning
+_ROUNDS, _SETTLED = 2, 0.02  # Learning ends early if it changes no greater share of the glyphs.
 _FEWEST_TO_LEARN, _MOST_SORTS = 3, 12
 _TRUSTED_SHARE = 0.9  # Of the glyphs. Those that fit the tree's faces best are the teachers.
 # A learned sort costs the one over its glyphs, and the other for each nat by which it is the rarer
@@ -41,19 +41,22 @@ def recognise(lattice: Lattice, case: Typecase) -> Recognised:
         )
 
     habits, by_faces = no_habits(len(case.names)), choose(lattice, case)
-    path = searched(case.sorts, by_faces).path
+    found = searched(case.sorts, by_faces.copy())
     # A glyph that fits poorly gets a second look, with all that its leaf holds.
-    doubtful = path.spans[by_faces.distances[path] > _POOR * case.familiar]
+    doubtful = found.path.spans[by_faces.distances[found.path] > _POOR * case.familiar]
     offer(by_faces, lattice, doubtful, case.sorts, case.leaves, case)
-    found = searched(case.sorts, by_faces)
-    for _ in range(_ROUNDS if len(found.path.spans) >= _FEWEST_TO_LEARN else 0):
+    for _ in range(_ROUNDS):
+        if not len(found.path.spans):
+            break
         habits = habits_of(lattice, found.path, found.symbols, len(case.names))
         sorts = joined(case.sorts, _own_type(lattice, found, by_faces, case))
         choices, learned = by_faces.copy(), np.arange(len(case.sorts.costs), len(sorts.costs))
         everything = np.arange(len(lattice.firsts))
         offer(choices, lattice, everything, sorts, case.leaves.everywhere(learned), case)
-        if len((again := searched(sorts, choices)).path.spans):
-            found = again
+        before = np.full(len(everything), -1)
+        before[found.path.spans], found = found.symbols, searched(sorts, choices)
+        if np.sum(before[found.path.spans] != found.symbols) <= _SETTLED * len(found.path.spans):
+            break
     return found
 
 

@@ -124,7 +124,7 @@ def _offer(
     distances: Numbers,
 ) -> None:
     """Insert each listed sort, and its twin, among the span's choices if it is good enough."""
-    held, costs, held_distances = choices
+    costs = choices.costs
     points, leaves, sizes, inks, order = spans
     symbols, centres, expected, rarities = sorts
     starts, ends, members = lists
@@ -132,8 +132,8 @@ def _offer(
         if leaves[span] < 0:
             continue
         listed, nearest = members[starts[leaves[span]] : ends[leaves[span]]], FARTHEST
-        for at, sort in enumerate(listed):
-            distances[at] = squared_distance(points, span, centres, sort)
+        for at in range(len(listed)):
+            distances[at] = squared_distance(points, span, centres, listed[at])
             nearest = min(nearest, distances[at])
         ink, size = inks[span], _size(sizes, span)
         by_misfit, by_rarity = (
@@ -141,32 +141,42 @@ def _offer(
             max(ink, weights.rarity),
         )
         bar = min(costs[span, CHOICES - 1], costs[span, 0] + weights.behind)
-        farthest = weights.reach * (nearest + SLACK)
-        reach = int(min(farthest, familiar * (math.exp(bar / ink) - weights.floor)))
-        for at, distance in enumerate(distances[: len(listed)]):
-            if distance >= reach:
-                continue
-            sort, shape = int(listed[at]), ink * _shape(distance, familiar, weights)
-            while sort >= 0:
-                cost = shape + by_rarity * rarities[sort]
-                if cost < bar:
-                    cost += by_misfit * _misfit(size, _size(expected, sort), weights)
-                place = 0
-                while cost < bar and place < CHOICES - 1 and held[span, place] >= 0:
-                    if symbols[held[span, place]] == symbols[sort]:
-                        break
-                    place += 1
-                if cost < min(bar, costs[span, place]):
-                    while place and costs[span, place - 1] > cost:
-                        held[span, place] = held[span, place - 1]
-                        costs[span, place] = costs[span, place - 1]
-                        held_distances[span, place] = held_distances[span, place - 1]
-                        place -= 1
-                    held[span, place], costs[span, place] = sort, cost
-                    held_distances[span, place] = distance
-                    bar = min(costs[span, CHOICES - 1], costs[span, 0] + weights.behind)
-                    reach = int(min(farthest, familiar * (math.exp(bar / ink) - weights.floor)))
-                sort = twins[sort] if sort < len(twins) else -1
+        # The nearest go first, and set a bar that spares most of the others a look.
+        low, farthest = 0, int(weights.reach * (nearest + SLACK))
+        for high in (min(nearest + nearest // 8 + 1, farthest), farthest):
+            reach = int(min(high, familiar * (math.exp(bar / ink) - weights.floor)))
+            for place in range(len(listed) if reach > max(low, nearest) else 0):
+                distance, own = distances[place], listed[place]
+                if distance >= reach or distance < low:
+                    continue
+                shape = ink * _shape(distance, familiar, weights)
+                for is_twin in range(1 + (own < len(twins) and twins[own] >= 0)):
+                    sort = twins[own] if is_twin else own
+                    cost = shape + by_rarity * rarities[sort]
+                    if cost < bar:
+                        cost += by_misfit * _misfit(size, _size(expected, sort), weights)
+                    if cost < bar:
+                        _insert(choices, span, symbols, sort, cost, distance)
+                        bar = min(costs[span, CHOICES - 1], costs[span, 0] + weights.behind)
+            low = high
+
+
+@kernel
+def _insert(
+    choices: Choices, span: int, symbols: Indexes, sort: int, cost: float, distance: int
+) -> None:
+    """It takes the place of its symbol's sort if it is cheaper, or else the last place."""
+    (held, costs, distances), place = choices, 0
+    while place < CHOICES - 1 and held[span, place] >= 0:
+        if symbols[held[span, place]] == symbols[sort]:
+            break
+        place += 1
+    if cost < costs[span, place]:
+        while place and costs[span, place - 1] > cost:
+            held[span, place], costs[span, place] = held[span, place - 1], costs[span, place - 1]
+            distances[span, place] = distances[span, place - 1]
+            place -= 1
+        held[span, place], costs[span, place], distances[span, place] = sort, cost, distance
 
 
 @kernel(error_model="numpy")

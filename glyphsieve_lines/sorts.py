@@ -165,5 +165,6 @@ def _x_height(tops: dict[str, float]) -> float:
 
 
 def _size(extent: Extent, x_height: float) -> tuple[float, ...]:
-    top, bottom, left, right, advance = (length / x_height for length in extent)
-    return top, bottom, right - left, left, advance - right
+    top, bottom, left, right, advance = extent
+    unit = 1 / x_height
+    return top * unit, bottom * unit, (right - left) * unit, left * unit, (advance - right) * unit

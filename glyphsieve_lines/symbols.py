@@ -12,7 +12,7 @@ _FREQUENT, _INFREQUENT = frozenset("aeinorst.,"), frozenset("jqxzJQXZ")
 _PIECES = frozenset("ı|¦¡´`¸¨¯·")
 _USUAL, _INFREQUENT_COST = 0.04, 0.1
 # In a doubt, a speck over an e is no accent.
-_ACCENTED, _SIGN, _PIECE = 0.25, 0.45, 0.7
+_ACCENTED, _SIGN, _PIECE = 0.15, 0.45, 0.7
 
 
 def kind_of(symbol: str) -> int:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 
-from defect_model.datasets.places import printable
 from glyphsieve_io.bitmaps import Polarity
 from glyphsieve_io.images import Pages
 from glyphsieve_io.validation import blaming
@@ -17,7 +16,8 @@ def read_files(tree: Tree, files: Iterable[NamedFile], polarity: Polarity) -> It
     """Yield each page of each file. One that is no image is an InputError."""
     case = typecase(tree)
     for name, data, *sent_as in files:
-        file = printable(sent_as[0] if sent_as else name)
+        # A name on disk need not be Unicode.
+        file = (sent_as[0] if sent_as else name).encode(errors="backslashreplace").decode()
         with blaming(name):
             for number, grey in enumerate(Pages(data)):
                 yield Page(file, number, read_with(case, grey, polarity))

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.glyphsieve_lines.helpers import typeset
-from tests.service.console.helpers import card, drop, press
+from tests.service.console.helpers import card, download, drop, press
 from tests.service.helpers import encode
 
 
@@ -13,6 +13,5 @@ def test_a_dropped_page_is_read_shown_and_downloaded(visit, api, tree_id):
     result.locator("rect").nth(1).click()
     expect(result.locator(".read-glyphs li:first-child .symbol")).to_have_text(list("1415"))
     assert page.evaluate("document.documentElement.scrollWidth") <= 320
-    with page.expect_download() as download:
-        press(result, "Download ALTO")
-    assert 'CONTENT="9265"' in download.value.path().read_text("utf-8")
+    alto = download(page, lambda: press(result, "Download ALTO"))
+    assert 'CONTENT="9265"' in alto.read_text("utf-8")

@@ -97,7 +97,12 @@ def _populate(context: Context) -> Continue:
     request = job.spec.request
     sources = sources_of(request, context.store.library, job.classes_of(context.task.index))
     populations = stages.populate_shard(
-        job.structure, sources, request, class_count=len(job.spec.classes), advance=context.advance
+        job.structure,
+        sources,
+        request,
+        class_count=len(job.spec.classes),
+        symbol_count=len({symbol for _, symbol in job.spec.classes}),
+        advance=context.advance,
     )
     output = pack_populations(populations)
     return Continue("merge", outputs={_shard_name(context.task.index): output})

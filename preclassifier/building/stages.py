@@ -56,10 +56,12 @@ def populate_shard(
     plan: Plan,
     *,
     class_count: int,
+    symbol_count: int,
     advance: Advance = _unheeded,
 ) -> list[ClassPopulation]:
-    """Populate some of a job's `class_count` classes, one after another."""
+    """Populate some classes of a job that has so many classes and symbols, one after another."""
     expected = expected_samples_per_class(plan, structure.leaf_count, class_count)
+    counts = {"class_count": class_count, "symbol_count": symbol_count}
     populations: list[ClassPopulation] = []
     drawn = 0
 
@@ -72,8 +74,7 @@ def populate_shard(
 
     for source in sources:
         drawn = 0
-        found = populate(structure, source, plan, class_count=class_count, progress=progress)
-        populations.append(found)
+        populations.append(populate(structure, source, plan, progress=progress, **counts))
         advance(len(populations) / len(sources), classes_done=1)
     return populations
 
@@ -109,6 +110,7 @@ def build(
     structure = base.structure if base else grow(sources, plan, threads=threads, progress=growing)
     populations: list[ClassPopulation] = []
     abandoned = threading.Event()
+    counts = {"class_count": len(sources), "symbol_count": len({each.symbol for each in sources})}
 
     def populating(_: float, **gains: int) -> None:
         if abandoned.is_set():
@@ -116,8 +118,7 @@ def build(
         advance("populate", len(populations) / len(sources), **gains)
 
     def shard(source: Source) -> list[ClassPopulation]:
-        count = len(sources)
-        return populate_shard(structure, [source], plan, class_count=count, advance=populating)
+        return populate_shard(structure, [source], plan, advance=populating, **counts)
 
     with ThreadPoolExecutor(threads) as pool:
         try:

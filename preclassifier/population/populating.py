@@ -47,9 +47,10 @@ def populate(
     plan: Plan,
     *,
     class_count: int,
+    symbol_count: int = 1,
     progress: Progress | None = None,
 ) -> ClassPopulation:
-    """Populate one class of `class_count`, then put it to its trial."""
+    """Populate one class of a job that has so many classes and symbols, then put it to its trial."""
     if plan.rule == "gated" and structure.anchors is None:
         plan = plan.model_copy(update={"rule": "martingale"})
     sampler, alpha = source.open(), plan.alpha(class_count)
@@ -65,7 +66,7 @@ def populate(
         styles, grown = style_count(source), growth_samples_per_style(plan, class_count)
         count = start_samples(plan, class_count)
         centres, samples = _survey(structure, sampler, styles, grown, count, still_alive)
-        growing = GrowingRegion(structure, centres)
+        growing = GrowingRegion(structure, centres, symbol_count)
         if len(centres):
             growing.start(samples)
         leaves, hits, certified = rule.populate(stream, growing)

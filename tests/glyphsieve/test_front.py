@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -112,3 +113,13 @@ def test_a_lookup_loads_neither_scipy_nor_the_generator(tree, eight, tmp_path):
     answer, modules = run(TELL_MODULES + COMMAND, *arguments, safe_path=True).splitlines()
     assert answer.split("\t")[1].startswith("8")
     assert not set(modules.split()) & {"scipy", "defect_model", "uharfbuzz", "redis", "httpx"}
+
+
+def test_a_large_alphabet_gets_a_shorter_reach_here_and_in_the_service(tree, store):
+    pairs = [first + second for first in "abcdefghijklmnopqrs" for second in "0123456789ABCDEF"]
+    request = {**SMALL, "alphabet": pairs, "target_error": 0.3, "max_samples_per_class": 60}
+    with warnings.catch_warnings(action="ignore"):
+        large = glyphsieve.build(**request)
+    assert large.id == wait_for_job(store, submit(store, JobRequest(**request)).id).tree_id
+    least = [min(each.region.reaches[0] for each in own.populations) for own in (large, tree)]
+    assert least[0] < least[1]

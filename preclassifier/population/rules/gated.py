@@ -26,6 +26,9 @@ STRETCHES = (2, 3, 4)
 # the margin at most.
 MARGIN = 1.1
 FLOOR = round(1.65 * REACH_UNIT)
+# In a large alphabet, a blotted glyph is about as far from hundreds of symbols as from its own, and
+# a clean one needs little room. So each doubling past this many symbols lowers the floor.
+FEW_SYMBOLS, FALL_PER_DOUBLING, LOWEST_FLOOR = 256, 22, round(1.3 * REACH_UNIT)
 # New pages stray from deformed copies of old ones further than the copies show. A symbol with
 # many styles is a common one, whose room mends the most misses, so each style adds this much.
 ROOM_PER_STYLE = 10
@@ -48,14 +51,20 @@ class Gated(Martingale):
         return _RUNS * next(self.run_lengths())
 
 
+def floor_for(symbol_count: int) -> int:
+    """The least reach of a class in a job of so many symbols."""
+    fall = FALL_PER_DOUBLING * math.log2(max(symbol_count / FEW_SYMBOLS, 1))
+    return max(FLOOR - round(fall), LOWEST_FLOOR)
+
+
 class GrowingRegion:
     """A class's region while it is populated. It begins with one centre for each style."""
 
-    def __init__(self, structure: Structure, centres: Points) -> None:
+    def __init__(self, structure: Structure, centres: Points, symbol_count: int = 1) -> None:
         assert structure.anchors is not None
         self._structure, self._anchors = structure, structure.anchors
         self._styles, self._centres = len(centres), centres
-        self._floor = FLOOR + ROOM_PER_STYLE * (len(centres) - 1)
+        self._floor = floor_for(symbol_count) + ROOM_PER_STYLE * (len(centres) - 1)
         self._cap = max(CAP, self._floor)
         self._reaches = np.full(len(centres), self._floor, np.int64)
         self._holds = np.zeros((structure.leaf_count, len(centres)), np.bool_)

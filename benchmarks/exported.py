@@ -32,7 +32,7 @@ from preclassifier.export.tables import workspace_size
 
 Glyphs = list[NDArray[np.uint8]]
 
-BILEVEL_SETS, GREY_SETS = ["old_books"], ["commentaries", "typewriter", "receipts"]
+BILEVEL_SETS, GREY_SETS = ["old_books", "commentaries"], ["typewriter", "receipts"]
 FILES, ROUNDS, STATED_SIDE = 4000, 5, 64
 WASI = """
 const { WASI } = require("node:wasi"), args = process.argv.slice(1);
@@ -113,8 +113,8 @@ def rate_in_python(glyphs: Glyphs, tree: Tree) -> tuple[float, int]:
 def speed(tree: Tree, tree_file: Path, data: Path, folder: Path) -> None:
     sets = {
         "Generated": fresh_glyphs(tree),
-        "Real, bilevel": real_glyphs(data, BILEVEL_SETS, 12_000),
-        "Real, grey": real_glyphs(data, GREY_SETS, 12_000),
+        "Real, bilevel": real_glyphs(data, BILEVEL_SETS[:1], 10_000),
+        "Real, grey": real_glyphs(data, GREY_SETS, 10_000),
     }
     print_headings("Glyphs a second, in memory", *sets)
     rates, checksums = zip(*(rate_in_python(each, tree) for each in sets.values()), strict=True)

@@ -16,8 +16,8 @@ from preclassifier.tree.tree import Tree
 Arrays = dict[str, NDArray[Any] | None]
 #: So many marks can be numbered in 16 bits.
 NARROW_MARKS = 2**16
-# The library projects on so many axes at a time.
-_AXES_AT_ONCE = 4
+# The library screens so many marks at a time.
+_MARKS_AT_ONCE = 8
 # As in c/glyphsieve.c.
 _FIXED_BYTES, _MARK_BYTES, _RUN_BYTES, _LEAST_RUNS = 20480, 60, 16, 2048
 
@@ -34,11 +34,12 @@ def arrays_of(tree: Tree) -> Arrays:
     """The library's own arrays, in the order of their fields. None is a null pointer."""
     marks = _gated_marks(tree.gate) if tree.gate else _plain_marks(tree.contents)
     is_narrow = len(marks.classes) <= NARROW_MARKS
+    lists = np.pad(marks.lists, (0, _MARKS_AT_ONCE - 1))
     return {
         **_walk(tree.structure),
         "cuts": marks.cuts.astype(np.uint32),
-        "narrow_lists": marks.lists.astype(np.uint16) if is_narrow else None,
-        "wide_lists": None if is_narrow else marks.lists.astype(np.uint32),
+        "narrow_lists": lists.astype(np.uint16) if is_narrow else None,
+        "wide_lists": None if is_narrow else lists.astype(np.uint32),
         "mark_classes": marks.classes.astype(np.uint32),
         "centres": marks.centres,
         "reaches": marks.reaches,
@@ -62,10 +63,9 @@ def _walk(structure: Structure) -> Arrays:
     # Leaves have no plane, so leaving them out halves the planes.
     forks = np.flatnonzero(nodes.children >= 0)
     forks = forks[np.argsort(nodes.children[forks])]
-    padding = (0, -len(biases) % _AXES_AT_ONCE)
     return {
-        "weights": np.pad(weights, (padding, (0, 0))),
-        "biases": np.pad(biases, padding),
+        "weights": weights,
+        "biases": biases,
         "children": nodes.children,
         "limits": nodes.limits[forks],
         "normals": np.pad(nodes.normals[forks], ((0, 0), (0, AXES - len(biases)))),

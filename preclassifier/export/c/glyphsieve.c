@@ -8,18 +8,25 @@
 
 #include <limits.h>
 #include <string.h>
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
 
 #if INT_MAX < 2147483647
 #error "glyphsieve needs an int of 32 bits or more"
 #endif
 
-/* LANES marks a short loop that should become one vector. Left alone, compilers unroll it first. */
+/* LANES marks a short loop that should become one vector. Left alone, compilers unroll it first.
+ * UNROLLED marks a long one, whose vectors GCC would take one at a time. */
 #if defined(__clang__)
 #define LANES _Pragma("clang loop unroll(disable)")
+#define UNROLLED
 #elif defined(__GNUC__) && __GNUC__ >= 8
 #define LANES _Pragma("GCC unroll 1")
+#define UNROLLED _Pragma("GCC unroll 32")
 #else
 #define LANES
+#define UNROLLED
 #endif
 
 #ifdef __cplusplus

@@ -95,7 +95,7 @@ typedef struct {
     const int8_t *normals;   /* forks x GLYPHSIEVE_AXES */
     /* A mark is a class, which in a gated tree has a centre and a reach. Leaves share marks, and
      * list their numbers, in 16 bits if that is enough. Leaf l lists its anchors from cuts[2 l],
-     * and the marks that hold it from cuts[2 l + 1] to cuts[2 l + 2]. */
+     * and the marks that hold it from cuts[2 l + 1] to cuts[2 l + 2]. Seven zeros end the lists. */
     const uint32_t *cuts;
     const uint16_t *narrow_lists;
     const uint32_t *wide_lists;

@@ -23,10 +23,11 @@ def pgms(glyphs, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def sanitized(gated, tmp_path_factory):
-    """The library and the example, compiled once under the sanitizers."""
+    """The library and the example, compiled once under the sanitizers, and as for any processor."""
     folder = tmp_path_factory.mktemp("sanitized")
     write_folder(gated, folder)
-    run("clang", "-std=c99", *STRICT, *SANITIZED, "-c", "glyphsieve.c", "lookup.c", cwd=folder)
+    files = ("glyphsieve.c", "lookup.c")
+    run("clang", "-std=c99", "-U__SSE2__", *STRICT, *SANITIZED, "-c", *files, cwd=folder)
     return folder
 
 

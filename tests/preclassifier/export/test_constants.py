@@ -23,7 +23,7 @@ PORTED = {
     "preclassifier.glyphs.batches": "",
     "preclassifier.glyphs.cleanup": "WORD Y START END GLYPH BLANK CROWDED",
     "preclassifier.tree.gate": "AXES CLASS_BITS FARTHEST",
-    "preclassifier.export.tables": "AXES NARROW_MARKS AXES_AT_ONCE",
+    "preclassifier.export.tables": "AXES NARROW_MARKS MARKS_AT_ONCE",
 }
 IN_C_AS = {
     "LEAST_SIDE": "MIN_INVERTED_SIDE",

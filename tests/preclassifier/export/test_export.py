@@ -107,10 +107,15 @@ def test_ties_copies_and_anchors_of_no_class(export, gated, pgms):
     assert {("twin", first.symbol), ()} <= {tuple(each["symbols"]) for each in results}
 
 
-def test_more_marks_than_16_bits_can_number(export, gated, pgms, monkeypatch):
+def test_long_lists_and_more_marks_than_16_bits_can_number(export, gated, pgms, monkeypatch):
+    copies = [
+        replace(each, font=f"{each.font}{n}") for n in range(12) for each in gated.populations
+    ]
+    large = Tree(gated.structure, copies)
     monkeypatch.setattr(tables, "NARROW_MARKS", 8)
-    assert tables.arrays_of(gated)["narrow_lists"] is None
-    assert_same(export(gated), *pgms[:90])
+    assert tables.arrays_of(large)["narrow_lists"] is None
+    results = assert_same(export(large), "--widen=40", *pgms[::15])
+    assert any(len(each["classes"]) > 100 and max(each["scores"]) >> 16 for each in results)
 
 
 def test_an_uncertified_tree_says_so(export, tree, pgms):

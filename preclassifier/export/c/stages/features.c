@@ -27,10 +27,13 @@ static void find_edges(int16_t (*RESTRICT grid)[2 * CELLS], int16_t (*RESTRICT e
 {
     for (int y = 0; y < CELLS; y++) {
         const int16_t *up = grid[y], *level = grid[y + 1], *down = grid[y + 2];
+        int16_t above[CELLS], below[CELLS]; /* Without these copies, Clang makes no vectors. */
+        memcpy(above, up + 1, sizeof above);
+        memcpy(below, down + 1, sizeof below);
         LANES for (int x = 0; x < CELLS; x++) {
             int16_t falling = (int16_t)(down[x + 2] - up[x]), rising = (int16_t)(up[x + 2] - down[x]);
             int16_t east = (int16_t)(falling + rising + 2 * (level[x + 2] - level[x]));
-            int16_t south = (int16_t)(falling - rising + 2 * (down[x + 1] - up[x + 1]));
+            int16_t south = (int16_t)(falling - rising + 2 * (below[x] - above[x]));
             int16_t west = (int16_t)-east, north = (int16_t)-south;
             int16_t sideways = max16(east, west), upright = max16(south, north);
             edges[0][OVERHANG + y][x] = max16((int16_t)(east - upright), 0);

@@ -59,6 +59,8 @@ bench: ## Run the benchmarks, for over an hour: make bench DATA=folder
 	$(BENCH).mixed_load
 	$(BENCH).soak
 	$(BENCH).lookup $(TREE) $(OUT)/baird-mallows.npz $(OUT)/hanzi.npz
+	$(BENCH).exported speed $(TREE) "$(DATA)"
+	$(BENCH).exported platforms $(TREE) "$(DATA)"
 	$(BENCH).recognition $(TREE) "$(DATA)"
 	$(BENCH).real_glyphs "$(DATA)"
 	$(BENCH).coverage $(TREE) "$(DATA)"

@@ -67,8 +67,7 @@ def assert_same_set(library, tree, arrays, polarity="auto"):
 def test_thousands_of_images_as_gcc_optimises_them(library, gated, glyphs, polarity):
     seed = 2 + POLARITIES.index(polarity)
     scans = [*as_scanned(glyphs * 3, seed), *assorted(700, seed)]
-    greys = [each for each in (*scans, *odd_images()) if each.max() != 1]  # Masks come in sets.
-    assert_same_set(library, gated, greys, polarity)
+    assert_same_set(library, gated, [*scans, *odd_images()], polarity)
 
 
 def test_sets_vote_alike_on_their_ink(library, gated, glyphs):

@@ -102,10 +102,14 @@ typedef struct {
 
 /* These sizes are the same on every platform, so that one figure can be stated. */
 enum { ALIGNMENT = 64, FIXED_BYTES = 20480, MARK_BYTES = 60, RUN_BYTES = 16, LEAST_RUNS = 2048 };
-/* This compiles only if they are enough. */
-typedef char sizes_fit[3 * ALIGNMENT + sizeof(fixed_part) + BLOCK * sizeof(int32_t) + VECTOR <= FIXED_BYTES
-                       && 2 * sizeof(glyphsieve_match) + 3 * sizeof(int32_t) <= MARK_BYTES
-                       && sizeof(run) <= RUN_BYTES && MOST_SIDE * MOST_SIDE / 2 <= LEAST_RUNS ? 1 : -1];
+/* The array compiles only if they are enough. */
+enum {
+    FIXED_FITS =
+        3 * ALIGNMENT + sizeof(fixed_part) + BLOCK * sizeof(int32_t) + VECTOR <= FIXED_BYTES,
+    MARK_FITS = 2 * sizeof(glyphsieve_match) + 3 * sizeof(int32_t) <= MARK_BYTES,
+    RUNS_FIT = sizeof(run) <= RUN_BYTES && MOST_SIDE * MOST_SIDE / 2 <= LEAST_RUNS
+};
+typedef char sizes_fit[FIXED_FITS + MARK_FITS + RUNS_FIT == 3 ? 1 : -1];
 
 /* Take so many bytes from the front of the workspace, starting on a cache line. */
 static void *take(char **rest, size_t bytes)
@@ -119,7 +123,8 @@ static lists take_lists(char **rest, const glyphsieve_tree *tree)
 {
     size_t marks = tree->longest_leaf;
     lists w;
-    w.classes = (glyphsieve_match *)take(rest, MARK_BYTES * marks + BLOCK * sizeof *w.scores + tree->symbol_count);
+    w.classes = (glyphsieve_match *)take(rest, MARK_BYTES * marks + BLOCK * sizeof *w.scores
+                                                   + tree->symbol_count);
     w.symbols = w.classes + marks;
     w.numbers = (uint32_t *)(void *)(w.symbols + marks);
     w.places = w.numbers + marks;
@@ -156,7 +161,8 @@ static glyphsieve_status check(const glyphsieve_image *image)
     if (is_too_large(image->width, image->height))
         return GLYPHSIEVE_TOO_LARGE;
     ptrdiff_t width = (ptrdiff_t)image->width;
-    return image->stride > -width && image->stride < width ? GLYPHSIEVE_BAD_ARGUMENT : GLYPHSIEVE_OK;
+    return image->stride > -width && image->stride < width ? GLYPHSIEVE_BAD_ARGUMENT
+                                                           : GLYPHSIEVE_OK;
 }
 
 size_t glyphsieve_workspace_size(const glyphsieve_tree *tree, size_t width, size_t height)
@@ -206,7 +212,8 @@ static int32_t prepare(const glyphsieve_image *image, glyphsieve_polarity polari
         copy = copy_of(image, part.pixels);
     }
     int has_grey = clear(&copy, polarity, fixed->bands);
-    int edge = has_grey && has_soft_edges(&copy) ? find_edge(&copy, &fixed->edges) : middle_of(&copy);
+    int edge =
+        has_grey && has_soft_edges(&copy) ? find_edge(&copy, &fixed->edges) : middle_of(&copy);
     return find_runs(&copy, edge, part.runs, part.room);
 }
 

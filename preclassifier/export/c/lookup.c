@@ -140,7 +140,8 @@ static char *tidy_path(char *path)
         int starts_part = to == path || to[-1] == '/';
         if (starts_part && from[0] == '.' && from[1] == '/')
             from += strspn(from + 1, "/");
-        else if (!(starts_part && *from == '/' && to > path) || (from == path + 1 && from[1] != '/'))
+        else if (!(starts_part && *from == '/' && to > path)
+                 || (from == path + 1 && from[1] != '/'))
             *to++ = *from;
     }
     *to = '\0';
@@ -296,7 +297,8 @@ static int look_up(const glyphsieve_image *images, char **paths, int count,
 {
     size_t size = 0; /* Each thread would have a workspace of its own. */
     for (int i = 0; i < count; i++) {
-        size_t needed = glyphsieve_workspace_size(&GLYPHSIEVE_TREE, images[i].width, images[i].height);
+        size_t needed =
+            glyphsieve_workspace_size(&GLYPHSIEVE_TREE, images[i].width, images[i].height);
         size = needed > size ? needed : size;
     }
     void *workspace = resize(NULL, size);

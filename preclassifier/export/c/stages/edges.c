@@ -13,8 +13,8 @@ enum {
     ENLARGED_SIDE = 56,
     MOST_ZOOM = 4,
     MOST_SIDE = ENLARGED_SIDE + 2 * MOST_ZOOM, /* with a pixel of paper on each side */
-    /* A new pixel is a sum over so many old ones each way, whose weights add up to 1 << WEIGHT_BITS.
-     * Shades are counted from LEVEL_ZERO, and then every sum fits in 16 bits. */
+    /* A new pixel is a sum over so many old ones each way, whose weights add up to
+     * 1 << WEIGHT_BITS. Shades count from LEVEL_ZERO, and then every sum fits in 16 bits. */
     TAPS = 4,
     WEIGHT_BITS = 5,
     LEVEL_ZERO = 128,
@@ -65,7 +65,7 @@ static box ink_box(const sheet *s, int limit)
     return ink;
 }
 
-/* The lightest shade that is ink, from Ridler and Calvard's two means. Beyond the sheet is paper. */
+/* The lightest shade that is ink, from Ridler and Calvard's two means. All outside is paper. */
 static int edge_shade(const sheet *s)
 {
     int palest = s->darkest + (s->lightest - s->darkest) * BOX_EIGHTHS / 8;
@@ -98,7 +98,8 @@ static void widen_rows(const sheet *s, box ink, int zoom, edge_scratch *e)
             e->weights[tap][x] = WEIGHTS[zoom - 2][phase][tap];
     memset(e->line, 0, sizeof e->line);
     for (int32_t row = 0, y = ink.top - APRON; row < ink.height + 2 * APRON; row++, y++) {
-        for (int32_t column = 0, x = ink.left - APRON; column < ink.width + 2 * APRON; column++, x++) {
+        for (int32_t column = 0, x = ink.left - APRON; column < ink.width + 2 * APRON;
+             column++, x++) {
             int is_inside = y >= 0 && y < s->height && x >= 0 && x < s->width;
             int16_t shade = (int16_t)((is_inside ? row_of(s, y)[x] : s->lightest) - LEVEL_ZERO);
             for (int copy = 0; copy < MOST_ZOOM; copy++)
@@ -107,9 +108,10 @@ static void widen_rows(const sheet *s, box ink, int zoom, edge_scratch *e)
         const int16_t *old = e->line + (zoom + 1) / 2;
         int16_t wide[MOST_SIDE];
         LANES for (int x = 0; x < MOST_SIDE; x++) {
-            int16_t shade = (int16_t)(e->weights[0][x] * old[x] + e->weights[1][x] * old[x + zoom]
-                                      + e->weights[2][x] * old[x + 2 * zoom]
-                                      + e->weights[3][x] * old[x + 3 * zoom] + (LIFT << WEIGHT_BITS));
+            int16_t shade =
+                (int16_t)(e->weights[0][x] * old[x] + e->weights[1][x] * old[x + zoom]
+                          + e->weights[2][x] * old[x + 2 * zoom]
+                          + e->weights[3][x] * old[x + 3 * zoom] + (LIFT << WEIGHT_BITS));
             wide[x] = (int16_t)((shade >> WEIGHT_BITS) - LIFT);
         }
         memcpy(e->wide[row], wide, sizeof wide);

@@ -31,7 +31,8 @@ static void find_edges(int16_t (*RESTRICT grid)[2 * CELLS], int16_t (*RESTRICT e
         memcpy(above, up + 1, sizeof above);
         memcpy(below, down + 1, sizeof below);
         LANES for (int x = 0; x < CELLS; x++) {
-            int16_t falling = (int16_t)(down[x + 2] - up[x]), rising = (int16_t)(up[x + 2] - down[x]);
+            int16_t falling = (int16_t)(down[x + 2] - up[x]),
+                    rising = (int16_t)(up[x + 2] - down[x]);
             int16_t east = (int16_t)(falling + rising + 2 * (level[x + 2] - level[x]));
             int16_t south = (int16_t)(falling - rising + 2 * (below[x] - above[x]));
             int16_t west = (int16_t)-east, north = (int16_t)-south;
@@ -105,22 +106,26 @@ static void find_shadows(scratch *s)
             int i = y * CELLS + x;
             int16_t unlit = min16(min16(s->shadows[LEFT][i], s->shadows[RIGHT][i]),
                                   min16(s->shadows[TOP][i], s->shadows[BOTTOM][i]));
-            s->planes[HOLE][OVERHANG + y][x] = max16((int16_t)(unlit - s->planes[INK][OVERHANG + y][x]), 0);
+            s->planes[HOLE][OVERHANG + y][x] =
+                max16((int16_t)(unlit - s->planes[INK][OVERHANG + y][x]), 0);
         }
     }
 }
 
 /* Zones are triangular windows over cell(0), cell(1) and so on: one of four to a side, and one of
  * eight. They are macros so that each use has the width of its own sum. */
-#define QUARTER(cell)                                                                             \
-    (cell(0) + cell(7) + 3 * (cell(1) + cell(6)) + 5 * (cell(2) + cell(5)) + 7 * (cell(3) + cell(4)))
+#define QUARTER(cell)                                                                              \
+    (cell(0) + cell(7) + 3 * (cell(1) + cell(6)) + 5 * (cell(2) + cell(5))                         \
+     + 7 * (cell(3) + cell(4)))
 #define EIGHTH(cell) (2 * (cell(0) + cell(3)) + 6 * (cell(1) + cell(2)))
 
-/* Each plane in 4 x 4 zones. Its rows are summed into bands, which lie end to end with their overhangs,
- * so that one long loop sums across them all. One sum in five straddles two bands, and is unused. */
+/* Each plane in 4 x 4 zones. Its rows are summed into bands, which lie end to end with their
+ * overhangs, so that one long loop sums across them all. One sum in five straddles two bands, and
+ * is unused. */
 static void pool_quarters(scratch *s)
 {
-    enum { ALL_BANDS = 4 * PLANES, SLOTS = BAND / 4, ZONES = 208 /* ALL_BANDS * SLOTS, in whole vectors */ };
+    enum { ALL_BANDS = 4 * PLANES, SLOTS = BAND / 4 };
+    enum { ZONES = 208 }; /* ALL_BANDS * SLOTS, in whole vectors */
     memset(s->bands, 0, (4 * ZONES + 4) * sizeof *s->bands);
     for (int plane = 0; plane < PLANES; plane++) {
         int16_t(*rows)[CELLS] = s->planes[plane];

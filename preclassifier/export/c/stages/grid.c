@@ -9,7 +9,7 @@ enum {
     FINE = 256, /* positions within a pixel */
     FINE_AREA = FINE * FINE,
     FRAME_TENTHS = 44, /* the frame is 4.4 standard deviations across */
-    BORROWED = 32,     /* each axis takes this fraction of the other's variance, so an l stays thin */
+    BORROWED = 32,     /* each axis takes this part of the other's variance: an l stays thin */
     ZOOM_BITS = 24,
 
     /* The planes that are pooled in four zones to a side, in the order of their features. */

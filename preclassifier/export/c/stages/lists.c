@@ -1,4 +1,4 @@
-/* ---- Lists: project the features to a point, walk to its leaf, and gate the leaf's classes ---- */
+/* ---- Lists: project the features, walk to a leaf, and gate its classes ---- */
 
 enum {
     AXES = GLYPHSIEVE_AXES,
@@ -70,26 +70,31 @@ static inline int32_t squared_distance(const uint8_t *centre, const int16_t *poi
 #ifdef __SSE2__
 static inline __m128i city_halves(const uint8_t *centre, const uint8_t *point)
 {
-    const __m128i *a = (const __m128i *)(const void *)centre, *b = (const __m128i *)(const void *)point;
+    const __m128i *a = (const __m128i *)(const void *)centre,
+                  *b = (const __m128i *)(const void *)point;
     __m128i halves = _mm_setzero_si128();
     for (int i = 0; i < AXES / 16; i++)
-        halves = _mm_add_epi32(halves, _mm_sad_epu8(_mm_loadu_si128(a + i), _mm_loadu_si128(b + i)));
+        halves =
+            _mm_add_epi32(halves, _mm_sad_epu8(_mm_loadu_si128(a + i), _mm_loadu_si128(b + i)));
     return halves;
 }
 
-static inline uint64_t near_eight(const glyphsieve_tree *tree, size_t first, const uint8_t *point, int limit)
+static inline uint64_t near_eight(const glyphsieve_tree *tree, size_t first, const uint8_t *point,
+                                  int limit)
 {
 #define CITY(i) city_halves(centre_at(tree, first + (i)), point)
 #define FOUR(i)                                                                                    \
     _mm_madd_epi16(_mm_packs_epi32(_mm_packs_epi32(CITY(i), CITY(i + 1)),                          \
                                    _mm_packs_epi32(CITY(i + 2), CITY(i + 3))), _mm_set1_epi16(1))
-    __m128i near = _mm_cmplt_epi16(_mm_packs_epi32(FOUR(0), FOUR(4)), _mm_set1_epi16((short)(limit + 1)));
+    __m128i near =
+        _mm_cmplt_epi16(_mm_packs_epi32(FOUR(0), FOUR(4)), _mm_set1_epi16((short)(limit + 1)));
 #undef FOUR
 #undef CITY
     return (uint8_t)_mm_movemask_epi8(_mm_packs_epi16(near, near));
 }
 #else
-static inline uint64_t near_eight(const glyphsieve_tree *tree, size_t first, const uint8_t *point, int limit)
+static inline uint64_t near_eight(const glyphsieve_tree *tree, size_t first, const uint8_t *point,
+                                  int limit)
 {
     uint64_t near = 0;
     for (size_t i = 0; i < 8; i++) {
@@ -155,14 +160,16 @@ static size_t gate(const glyphsieve_tree *tree, const uint32_t *cuts, const int1
     }
     *nearest = least;
     int64_t yardstick = MIN((int64_t)(least + SLACK) * widen / REACH_UNIT, FARTHEST);
-    size_t near = screen(tree, cuts, point, tree->longest_reach * yardstick / REACH_UNIT, w->places);
+    size_t near =
+        screen(tree, cuts, point, tree->longest_reach * yardstick / REACH_UNIT, w->places);
     size_t count = 0;
     for (size_t first = 0; first < near; first += 64) {
         uint64_t passed = 0;
         for (size_t i = first; i < MIN(first + 64, near); i++) {
             size_t mark = w->places[i];
             int64_t distance = w->scores[i] = squared_distance(tree->centres + mark * AXES, point);
-            passed |= (uint64_t)(distance * REACH_UNIT <= tree->reaches[mark] * yardstick) << i % 64;
+            passed |= (uint64_t)(distance * REACH_UNIT <= tree->reaches[mark] * yardstick)
+                      << i % 64;
         }
         for (; passed; passed &= passed - 1) {
             size_t i = first + (size_t)trailing_zeros(passed);
@@ -248,7 +255,8 @@ static void list(const glyphsieve_tree *tree, const int16_t *features, uint32_t 
         count = gate(tree, cuts, point, widen, w, &nearest);
         (count <= FEW ? list_few : list_many)(tree, w, count);
         /* A class that was added to a tree is no anchor, and can be nearer than all of them. */
-        shortlist->unfamiliar = (count ? MIN(nearest, w->classes[0].score) : nearest) > tree->familiar;
+        shortlist->unfamiliar =
+            (count ? MIN(nearest, w->classes[0].score) : nearest) > tree->familiar;
     } else {
         for (uint32_t i = 0; i < count; i++)
             w->classes[i] = match_of(tree, tree->mark_classes[mark_at(tree, cuts[1] + i)], 0);

@@ -57,7 +57,8 @@ static int is_gentle(lines in, int32_t line, int dim, int bright, int most)
     const uint8_t *pixels = in.pixels + line * in.pitch;
     for (int32_t i = 0; i < in.length - 1; i++) {
         int shade = pixels[i * in.step];
-        if (apart(shade, pixels[(i + 1) * in.step]) > most || dim - shade > most || shade - bright > most)
+        if (apart(shade, pixels[(i + 1) * in.step]) > most || dim - shade > most
+            || shade - bright > most)
             return 0;
     }
     return 1;
@@ -83,7 +84,8 @@ static int64_t rise(lines in)
 {
     int64_t total = 0;
     for (int32_t line = 0; line < in.count; line++)
-        total += in.pixels[line * in.pitch + (in.length - 1) * in.step] - in.pixels[line * in.pitch];
+        total +=
+            in.pixels[line * in.pitch + (in.length - 1) * in.step] - in.pixels[line * in.pitch];
     return total;
 }
 

@@ -96,8 +96,14 @@ static sum sum_up_to(const uint8_t *pixels, int32_t length, int limit)
     return found;
 }
 
-static inline sum up_to(const sheet *s, int limit) { return sum_up_to(s->pixels, area_of(s), limit); }
-static inline int64_t count_light(const sheet *s) { return area_of(s) - up_to(s, middle_of(s)).count; }
+static inline sum up_to(const sheet *s, int limit)
+{
+    return sum_up_to(s->pixels, area_of(s), limit);
+}
+static inline int64_t count_light(const sheet *s)
+{
+    return area_of(s) - up_to(s, middle_of(s)).count;
+}
 static inline int32_t border_length(const sheet *s) { return 2 * (s->width + s->height - 2); }
 
 static int32_t count_light_on_border(const sheet *s)

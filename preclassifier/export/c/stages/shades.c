@@ -67,7 +67,8 @@ static int clear(sheet *s, glyphsieve_polarity polarity, sum *bands)
         invert(s);
     if (has_grey)
         smooth_grain(s);
-    int could_be_all_ink = s->darkest + s->lightest <= WHITE && s->lightest - s->darkest < MIN_CONTRAST;
+    int could_be_all_ink =
+        s->darkest + s->lightest <= WHITE && s->lightest - s->darkest < MIN_CONTRAST;
     if (has_grey && is_unevenly_lit(s)) {
         even_out(s, bands);
         smooth_grain(s);

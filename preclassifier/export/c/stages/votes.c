@@ -76,10 +76,11 @@ static int vote(sheet *s, run *runs, size_t room, tally *votes)
 
 static int is_settled(tally votes)
 {
-    return votes.light ? !votes.dark && votes.light >= UNANIMOUS_LIGHT : votes.dark >= UNANIMOUS_DARK;
+    return votes.light ? !votes.dark && votes.light >= UNANIMOUS_LIGHT
+                       : votes.dark >= UNANIMOUS_DARK;
 }
 
-/* Put in `sample` some images from all over a set, in an order whose start is spread over it too. */
+/* Put in `sample` some images from all over a set, ordered so that its start is too. */
 static int sample_of(const glyphsieve_image *images, size_t count, const glyphsieve_image **sample)
 {
     int size = (int)MIN(count, SAMPLE), filled = 0;
@@ -94,7 +95,8 @@ static int sample_of(const glyphsieve_image *images, size_t count, const glyphsi
 }
 
 /* The same, but only from the start of a set in which large images turn up. */
-static int choose_voters(const glyphsieve_image *images, size_t count, const glyphsieve_image **sample)
+static int choose_voters(const glyphsieve_image *images, size_t count,
+                         const glyphsieve_image **sample)
 {
     int size = sample_of(images, count, sample), are_small = 1;
     for (int i = 0; i < size; i++)
@@ -112,13 +114,18 @@ static int choose_voters(const glyphsieve_image *images, size_t count, const gly
 /* In masks of 0 and 1, the 1 is ink unless the images show otherwise. */
 static glyphsieve_verdict verdict_of(tally votes, int are_masks)
 {
-    int is_light = votes.light >= (are_masks ? votes.dark : MAX(LEAST_VOTES, VOTES_PER_DISSENT * votes.dark));
-    glyphsieve_verdict verdict = {is_light ? GLYPHSIEVE_MOSTLY_LIGHT : GLYPHSIEVE_MOSTLY_DARK, NULL};
+    int is_light =
+        votes.light >= (are_masks ? votes.dark : MAX(LEAST_VOTES, VOTES_PER_DISSENT * votes.dark));
+    glyphsieve_verdict verdict = {is_light ? GLYPHSIEVE_MOSTLY_LIGHT : GLYPHSIEVE_MOSTLY_DARK,
+                                  NULL};
     if (are_masks && votes.light == votes.dark)
-        verdict.doubt = "The masks do not show which value is the ink, so 1 is taken for it." STATE_POLARITY;
+        verdict.doubt =
+            "The masks do not show which value is the ink, so 1 is taken for it." STATE_POLARITY;
     if (!are_masks && is_light && 2 * votes.without_margin > votes.light)
-        verdict.doubt = "The images look like tight crops of light ink, and are read so." STATE_POLARITY;
+        verdict.doubt =
+            "The images look like tight crops of light ink, and are read so." STATE_POLARITY;
     if (!are_masks && !is_light && LEAST_VOTES * votes.without_margin > votes.dark + votes.light)
-        verdict.doubt = "Some images look like tight crops of light ink, but are read as dark ink." STATE_POLARITY;
+        verdict.doubt = "Some images look like tight crops of light ink, but are read as dark "
+                        "ink." STATE_POLARITY;
     return verdict;
 }

@@ -119,7 +119,8 @@ def test_a_large_alphabet_gets_a_shorter_reach_here_and_in_the_service(tree, sto
     pairs = [first + second for first in "abcdefghijklmnopqrs" for second in "0123456789ABCDEF"]
     request = {**SMALL, "alphabet": pairs, "target_error": 0.3, "max_samples_per_class": 60}
     with warnings.catch_warnings(action="ignore"):
-        large = glyphsieve.build(**request)
+        large = glyphsieve.build(**request, base_tree=tree)
+    request["base_tree"] = store.trees.put(tree).id
     assert large.id == wait_for_job(store, submit(store, JobRequest(**request)).id).tree_id
     least = [min(each.region.reaches[0] for each in own.populations) for own in (large, tree)]
     assert least[0] < least[1]

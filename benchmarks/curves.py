@@ -37,9 +37,9 @@ from preclassifier.population.rules import RULES
 from preclassifier.structure.anchors import AXES
 
 REAL = {"Clean print": ("Pages", "Old books"), "Hard scans": ("Typescripts", "Receipts")}
-GENERATED_PER_CLASS, BATCH, ROUNDS = 4, 512, 3
+GENERATED_PER_CLASS, BATCH, ROUNDS = 4, 512, 2
 WIDENINGS = (1, 1.15, 1.3, 1.6, 2)
-NEIGHBOURS = (8, 16, 32, 64, 128, 256)
+NEIGHBOURS = (8, 16, 32, 64, 128)
 IVF_LISTS, IVF_PROBES = 256, (4, 16)
 # As many samples as a gated class starts from. They support a level of 0.5%.
 CALIBRATION_SAMPLES, LEVELS = 300, (0.05, 0.02, 0.01, 0.005)

@@ -1,5 +1,6 @@
 """Glyph images of either shade, turned so that all have dark ink."""
 
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -61,8 +62,8 @@ def _dissenters(greys: Bitmaps, is_light: bool) -> list[int]:
     darkest, lightest = (f.reduceat(greys.pixels, starts) for f in (np.minimum, np.maximum))
     corners = greys.pixels[[starts, starts + greys.widths - 1, ends - greys.widths, ends - 1]]
     is_ink = (corners > (darkest.astype(np.int16) + lightest) // 2) == is_light
-    rows = np.flatnonzero(is_ink.all(axis=0))
-    if not len(rows):
+    rows = np.flatnonzero(is_ink.all(axis=0)).tolist()
+    if not rows:
         return []
 
     def votes_against(row: int) -> bool:
@@ -70,9 +71,10 @@ def _dissenters(greys: Bitmaps, is_light: bool) -> list[int]:
         return own is not None and own.is_light != is_light
 
     # These are the rows that a lookup turns over, one by one.
-    framed = rows[has_light_ink([~greys[row] if is_light else greys[row] for row in rows])].tolist()
+    are_light = has_light_ink([~greys[row] if is_light else greys[row] for row in rows])
+    framed = list(compress(rows, are_light))
     if sum(map(votes_against, rows)) <= max(1, _MIXED * len(greys)):
-        return list(framed)
+        return framed
     return sorted({*framed, *filter(votes_against, range(len(greys)))})
 
 

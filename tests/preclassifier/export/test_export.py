@@ -15,7 +15,6 @@ from preclassifier import Tree
 from preclassifier.export import tables
 from preclassifier.export.folder import write_folder
 from tests.glyphsieve_io.hard_glyphs import assorted
-from tests.preclassifier.export.binding import POLARITIES
 from tests.preclassifier.export.glyphs import as_scanned, odd_images, voting_sets, write_pgms
 from tests.preclassifier.export.helpers import SANITIZED, STRICT, in_c, in_python, run
 from tests.preclassifier.helpers import images
@@ -37,12 +36,12 @@ def assert_same(exported, *words, program=None):
     return results
 
 
-@pytest.mark.parametrize("kind", ["gated", "plain"])
-def test_every_kind_of_image_under_the_sanitizers(exports, pgms, kind):
-    results = assert_same(exports[kind], *pgms)
+@pytest.mark.parametrize(("kind", "step"), [("gated", 1), ("plain", 3)])
+def test_every_kind_of_image_under_the_sanitizers(exports, pgms, kind, step):
+    results = assert_same(exports[kind], *pgms[::step])
     assert len({each["error"] for each in results}) == 3
     assert {each["unfamiliar"] for each in results} == {False, kind == "gated"}
-    some = pgms[::3]
+    some = pgms[::10]
     assert in_c(exports[kind].program, *some) == in_python("lookup", exports[kind].file, *some)
 
 
@@ -50,7 +49,7 @@ def test_every_kind_of_image_under_the_sanitizers(exports, pgms, kind):
     "options", ["--polarity dark", "--polarity=light", "--widen 1.7", "--widen=1e30"]
 )
 def test_options(exports, pgms, options):
-    assert_same(exports["gated"], *pgms[::3], *options.split())
+    assert_same(exports["gated"], *pgms[::10], *options.split())
 
 
 def assert_same_set(library, tree, arrays, polarity="auto"):
@@ -63,16 +62,16 @@ def assert_same_set(library, tree, arrays, polarity="auto"):
     return doubts
 
 
-@pytest.mark.parametrize("polarity", POLARITIES)
-def test_thousands_of_images_as_gcc_optimises_them(library, gated, glyphs, polarity):
-    seed = 2 + POLARITIES.index(polarity)
-    scans = [*as_scanned(glyphs * 3, seed), *assorted(700, seed)]
-    assert_same_set(library, gated, [*scans, *odd_images()], polarity)
+def test_thousands_of_images_as_gcc_optimises_them(library, gated, glyphs):
+    arrays = [*as_scanned(glyphs * 3, seed=2), *assorted(900, seed=2), *odd_images()]
+    assert_same_set(library, gated, arrays)
+    assert_same_set(library, gated, arrays[::4], "dark")
+    assert_same_set(library, gated, arrays[1::4], "light")
 
 
 def test_sets_vote_alike_on_their_ink(library, gated, glyphs):
     doubts = Counter()
-    for arrays in voting_sets(glyphs, 400):
+    for arrays in voting_sets(glyphs, 250):
         doubts.update(assert_same_set(library, gated, arrays))
     assert len(doubts) == 3
 

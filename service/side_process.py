@@ -17,9 +17,9 @@ from glyphsieve_io.limits import Limits, adopt_limits, limits
 from glyphsieve_io.processes import OUT_OF_TIME, collect_seldom, restrict, start_logging
 from service.parcels import pack, unpack
 
-# Against a lookup, this gets a quarter of a contested core. Much less, and a preview would starve
-# whenever the workers are busy.
-_NICENESS = 5
+# Of a contested core, this gets a tenth against a lookup and a quarter against a worker's task.
+# Much less, and a preview would starve whenever the workers are busy.
+_NICENESS = 10
 # The child gets our import path, so it runs this same code, however that was installed.
 _CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve; _serve()"
 

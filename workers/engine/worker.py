@@ -33,6 +33,8 @@ _IDLE_BEATS = 2
 # RQ's record of a killed worker, and so the count of workers, lapses this long after its lease.
 _PRESENCE_BEATS = 7
 _RQ_CLEANUP_SECONDS = 30
+# Lookups, Redis and heartbeats come before a task.
+_TASK_NICENESS = 5
 # A shard ends sooner than this, so a job behind one has not long to wait.
 _LONG_TASK_SECONDS = 3
 # A spare gives up a task after this long, which bounds the work that is done twice.
@@ -102,6 +104,7 @@ class LeaseWorker(Worker):
         self._is_horse = True
         assert self.pid is not None
         die_with(self.pid)
+        os.nice(_TASK_NICENESS)
         current_runner.set(self._runner)
         super().main_work_horse(job, queue)
 

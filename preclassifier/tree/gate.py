@@ -152,7 +152,7 @@ def _sift(
             for at in range(count):
                 keys[passed] = away[at]
                 passed += np.uint64(away[at] >= 0)
-            filled = _least_of_each(keys, filled, np.int64(passed))
+            filled = _least_of_each(keys, filled, int(np.int64(passed)))
             _sort(keys, ends[point], filled)
             if filled > ends[point]:
                 nearest[point] = min(nearest[point], keys[ends[point]] >> _CLASS_BITS)

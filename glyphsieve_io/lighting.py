@@ -40,8 +40,8 @@ def page_has_light_ink(page: Grey) -> bool:
     sample = page[::step, ::step]
     height, width = (min(side, _TILE) for side in sample.shape)
     rows, columns = len(sample) // height, sample.shape[1] // width
-    tiles = sample[: rows * height, : columns * width].reshape(rows, height, columns, width)
-    tiles = tiles.swapaxes(1, 2).reshape(rows * columns, -1)
+    grid = sample[: rows * height, : columns * width].reshape(rows, height, columns, width)
+    tiles = grid.swapaxes(1, 2).reshape(rows * columns, -1)
     darkest, lightest = tiles.min(axis=1).astype(np.float64), tiles.max(axis=1)
     lean = darkest + lightest - 2 * tiles.mean(axis=1)
     # Weighed by their range, a few tiles of print outvote many of grain.
@@ -51,7 +51,7 @@ def page_has_light_ink(page: Grey) -> bool:
 def page_ink(page: Grey) -> Grey:
     """1 for the ink of a page or a line, which must be dark, and 0 for its paper."""
     if _is_bilevel(page):
-        return (page < page.max()).view(np.uint8)
+        return np.asarray(page < page.max()).view(np.uint8)
     even = _divided(page, _paper(page), _GREY_PAPER)
     return (even <= _edge_shade(_histogram(even))).view(np.uint8)
 
@@ -114,7 +114,7 @@ def _divided(page: Grey, paper: Floats, shade: int = WHITE) -> Grey:
     gains = Image.fromarray((shade / paper).astype(np.float32))
     even = np.array(gains.resize(page.shape[::-1], Image.Resampling.BILINEAR))
     even *= page
-    return np.minimum(even, WHITE, out=even).astype(np.uint8)
+    return np.asarray(np.minimum(even, WHITE, out=even), np.uint8)
 
 
 def _histogram(shades: Grey) -> NDArray[np.int64]:

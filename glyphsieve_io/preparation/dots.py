@@ -19,7 +19,7 @@ WIDEST_GAP = 2
 @kernel(allocates=False)
 def fuse_dots(pixels: Pixels, rows: Lines, columns: Lines, middle: int) -> None:
     """Smear the ink right and down by the gap between its dots, if it is made of dots."""
-    if _tops(pixels, rows.length, middle) < LEAST_DOTS:
+    if _pieces(pixels, rows.length, middle) < LEAST_DOTS:
         return
     width = _even_run(pixels, rows, middle)
     height = _even_run(pixels, columns, middle) if width else 0
@@ -32,13 +32,14 @@ def fuse_dots(pixels: Pixels, rows: Lines, columns: Lines, middle: int) -> None:
 
 
 @kernel(allocates=False)
-def _tops(pixels: Pixels, width: int, middle: int) -> int:
-    """The pixels of ink with none to their left, nor in the three places above. A dot has one."""
-    here, limit, tops = pixels[width:], np.uint8(middle), np.int32(0)
+def _pieces(pixels: Pixels, width: int, middle: int) -> int:
+    """The pieces of ink less their holes: the pixels that start one, less those that join two."""
+    here, limit, pieces = pixels[width:], np.uint8(middle), np.int32(0)
     for i in range(len(here) - 2):
-        before = min(min(pixels[i], pixels[i + 1]), min(pixels[i + 2], here[i]))
-        tops = np.int32(tops + ((here[i + 1] <= limit) & (before > limit)))
-    return tops
+        is_top = (here[i + 1] <= limit) & (pixels[i + 1] > limit)
+        west, east = min(here[i], pixels[i]) <= limit, pixels[i + 2] <= limit
+        pieces = np.int32(pieces + is_top * (1 - west - east))
+    return int(pieces)
 
 
 @kernel(allocates=False, error_model="numpy")

@@ -120,13 +120,13 @@ def without_spot(g, steps):
 
 def fused(g, steps):
     ink = g <= middle(g)
-    flat, width = ink.ravel(), g.shape[1]
-    tops = sum(
-        not flat[[i - 1, i - width - 1, i - width, i - width + 1]].any()
-        for i in np.flatnonzero(flat)
-        if width < i < g.size - 1
+    flat, width = ink.ravel().tolist(), g.shape[1]
+    count = sum(
+        1 - (flat[i - 1] or flat[i - width - 1]) - flat[i - width + 1]
+        for i in range(width + 1, g.size - 1)
+        if flat[i] and not flat[i - width]
     )
-    if tops < 8:
+    if count < 8:
         return g
     reaches = []
     for lines in (ink, ink.T):

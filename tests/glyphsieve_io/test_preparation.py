@@ -12,16 +12,8 @@ from tests.glyphsieve_io import plain
 from tests.glyphsieve_io.hard_glyphs import assorted, coverage, dotted, shaded, shadow
 
 SYMBOLS = "aeRW48"
-STEPS = {
-    "grain",
-    "light",
-    "flat",
-    "faint",
-    "spot",
-    "dots",
-    "hard",
-    *(f"zoom {n}" for n in range(1, 5)),
-}
+STEPS = {"grain", "light", "flat", "faint", "spot", "dots", "hard"}
+STEPS |= {f"zoom {zoom}" for zoom in range(1, 5)}
 
 
 def likeness(ink, symbol):
@@ -125,6 +117,13 @@ def test_bare_paper_is_blank_under_any_light(grain):
     lights = [1, shadow(paper.shape, 1, 0.1), shadow(paper.shape, 1)]
     greys = [shaded(paper, 0, 220, grain, light, seed) for light in lights for seed in range(10)]
     assert set(clean(binarize(greys)).statuses) == {Status.BLANK}
+
+
+def test_rough_diagonal_strokes_are_not_taken_for_dots():
+    covers = [coverage(symbol, em) for symbol in "xXV/" for em in range(60, 120, 5)]
+    greys = [shaded(np.where(c % 1 > 0, 0.5, c), 40, 220, 4) for c in covers]
+    batch = cleared(greys)
+    assert all(np.array_equal(batch[index], grey) for index, grey in enumerate(greys))
 
 
 def test_coarse_grain_is_blank():

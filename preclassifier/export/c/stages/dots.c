@@ -9,17 +9,18 @@ enum {
     WIDEST_GAP = 2       /* in mean runs: a wider gap lies between strokes */
 };
 
-/* The pixels of ink with none to their left, nor in the three places above. A dot has one. */
-static int32_t count_tops(const sheet *s)
+/* The pieces of ink less their holes: the pixels that start one, less those that join two. */
+static int32_t count_pieces(const sheet *s)
 {
     const uint8_t *above = s->pixels, *here = row_of(s, 1);
     uint8_t middle = (uint8_t)middle_of(s);
-    int32_t tops = 0;
+    int32_t pieces = 0;
     for (int32_t i = 0, end = area_of(s) - s->width - 2; i < end; i++) {
-        uint8_t before = min8(min8(above[i], above[i + 1]), min8(above[i + 2], here[i]));
-        tops += (here[i + 1] <= middle) & (before > middle);
+        int is_top = (here[i + 1] <= middle) & (above[i + 1] > middle);
+        int west = min8(here[i], above[i]) <= middle, east = above[i + 2] <= middle;
+        pieces += is_top * (1 - west - east);
     }
-    return tops;
+    return pieces;
 }
 
 /* The mean length of the runs of ink, rounded up, if they are even; or else 0. */
@@ -78,7 +79,7 @@ static void fuse_dots(const sheet *s)
 {
     lines rows = rows_of(s), columns = columns_of(s);
     int middle = middle_of(s);
-    int32_t width = count_tops(s) >= LEAST_DOTS ? even_run(rows, middle) : 0;
+    int32_t width = count_pieces(s) >= LEAST_DOTS ? even_run(rows, middle) : 0;
     int32_t height = width ? even_run(columns, middle) : 0;
     if (!height)
         return;

@@ -28,6 +28,7 @@ _LOWEST_LETTER, _TALLEST_LETTER = 0.45, 7
 _LONGEST_RUN = 5  # Longer than a double dash: a rule or an underline.
 _SPECK_AREA = 0.003  # A sixth of the dot of a thin i.
 _PICTURE_INK = 0.12  # Of its box. A frame has less.
+_SLIVER = 0.15
 _MOST_PICTURES = 100
 # A chain's band follows its last few letters, and so bends with the page.
 _FOLLOW = 0.25
@@ -54,7 +55,7 @@ class Lines(NamedTuple):
 
 
 def find_lines(sheet: Sheet) -> Lines:
-    blobs = _without_artwork(sheet.blobs, sheet.size)
+    blobs = _without_artwork(sheet.blobs, sheet.size, len(sheet.grey))
     check_limit("max_page_blobs", len(blobs.areas), "the number of blobs of ink on the page")
     letters = np.flatnonzero(heights(blobs.boxes) >= _LOWEST_LETTER * sheet.size)
     if not len(letters):
@@ -78,11 +79,13 @@ def find_lines(sheet: Sheet) -> Lines:
     return Lines(blobs.take(order), numbers[order])
 
 
-def _without_artwork(blobs: Blobs, size: float) -> Blobs:
+def _without_artwork(blobs: Blobs, size: float, height: int) -> Blobs:
     """Drop specks, borders, frames, rules and pictures, with whatever lies inside a picture."""
     tall, wide = heights(blobs.boxes), widths(blobs.boxes)
     is_large = tall > _TALLEST_LETTER * size
     keep = ~is_large & (blobs.areas > _SPECK_AREA * size**2)
+    # The image of a line often ends in the tips of the next line's letters.
+    keep &= (blobs.boxes[:, BOTTOM] < height) | (tall > np.minimum(_SLIVER * size, wide / 2))
     x, y = middles(blobs.boxes)
     dense = is_large & (wide > _TALLEST_LETTER * size) & (blobs.areas > _PICTURE_INK * tall * wide)
     for blob in np.flatnonzero(dense)[:_MOST_PICTURES]:

@@ -12,7 +12,7 @@ from glyphsieve_io.kernels import kernel
 from glyphsieve_lines.blobs import LEFT, RIGHT, Floats, Indexes, Mask, widths
 from glyphsieve_lines.lattice import Lattice
 from glyphsieve_lines.scoring import CHOICES, Choices
-from glyphsieve_lines.symbols import UPPER
+from glyphsieve_lines.symbols import STOP, UPPER
 
 # The states of a word are the kinds of symbol, and these two.
 _CAPITALS, _START = 6, 7
@@ -79,8 +79,14 @@ def no_habits(symbol_count: int) -> Habits:
     return Habits(np.full(symbol_count, _OTHER), np.zeros((2, 2)))
 
 
-def habits_of(lattice: Lattice, path: Path, symbols: Indexes, symbol_count: int) -> Habits:
-    """`symbols` are those of the path's glyphs."""
+def habits_of(lattice: Lattice, path: Path, symbols: Indexes, kinds: Indexes) -> Habits:
+    """`symbols` are those of the path's glyphs, and `kinds` has the kind of each symbol."""
+    # Any word may end a sentence, so all stops count as one.
+    symbol_count, alike = (
+        len(kinds),
+        np.where(kinds == STOP, np.argmax(kinds == STOP), np.arange(len(kinds))),
+    )
+    symbols = alike[symbols]
     counts = np.bincount(symbols, minlength=symbol_count)
     frequent = np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), _MOST_TOKENS)]
     tokens, size = np.full(symbol_count, _OTHER), len(frequent) + 2
@@ -92,7 +98,7 @@ def habits_of(lattice: Lattice, path: Path, symbols: Indexes, symbol_count: int)
     seen, alone = np.maximum(seen - 1, 0), np.maximum(np.bincount(text, minlength=size) - 1, 0) + 2
     chances = seen + FEES.pair_prior * alone / alone.sum()
     surprises = np.log(chances.sum(axis=1, keepdims=True) / chances)
-    return Habits(tokens, FEES.pair * (surprises - surprises[text[:-1], text[1:]].mean()))
+    return Habits(tokens[alike], FEES.pair * (surprises - surprises[text[:-1], text[1:]].mean()))
 
 
 def best_path(

@@ -62,6 +62,8 @@ def read_with(case: Typecase, grey: NDArray[np.uint8], polarity: Polarity = "aut
 def _glyphs(lattice: Lattice, found: Recognised, boxes: Boxes, case: Typecase) -> list[Glyph]:
     sorts, choices, path = found
     costs = choices.costs[path.spans]
+    # Where its neighbours overruled its shape, a symbol is taken to be as likely as the best.
+    costs[np.arange(len(costs)), path.ranks] = costs[:, 0]
     scale = _TEMPERATURE * np.maximum(lattice.weights[path.spans, None], 0.5)
     odds = np.exp((costs[:, :1] - costs) / scale)
     distances = choices.distances[path.spans]

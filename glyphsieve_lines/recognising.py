@@ -48,7 +48,7 @@ def recognise(lattice: Lattice, case: Typecase) -> Recognised:
     for _ in range(_ROUNDS):
         if not len(found.path.spans):
             break
-        habits = habits_of(lattice, found.path, found.symbols, len(case.names))
+        habits = habits_of(lattice, found.path, found.symbols, case.kinds)
         sorts = joined(case.sorts, _own_type(lattice, found, by_faces, case))
         choices, learned = by_faces.copy(), np.arange(len(case.sorts.costs), len(sorts.costs))
         everything = np.arange(len(lattice.firsts))

@@ -34,7 +34,7 @@ class Spelling:
         numbers = case.sorts.symbols.copy()
         twins = twins[np.array([name.isupper() for name in case.names])[numbers[twins]]]
         numbers[case.twins[twins]] = numbers[twins]
-        self._offered = case.sorts._replace(symbols=numbers)
+        self._offered = case.sorts._replace(symbols=numbers).take(np.flatnonzero(case.is_first))
         self.sorts: Sorts = NO_SORTS
 
     def numbers(self, symbols: list[str]) -> Indexes:

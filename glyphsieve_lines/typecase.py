@@ -70,6 +70,7 @@ class Typecase:
         extras = drawn_sorts(self._missing().items(), self.structure, self.symbols)
         self.sorts = joined(centres, twins, extras)
         self.extras = np.arange(len(is_first) + len(rows), len(self.sorts.costs))
+        self.is_first = np.concatenate([is_first, is_first[rows], np.ones(len(self.extras), "?")])
         self.names = self.symbols.names
         self.kinds = np.array([kind_of(name) for name in self.names])
         self.rarities = np.array([rarity(name) for name in self.names])

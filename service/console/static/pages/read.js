@@ -9,12 +9,12 @@ import { dropZone, polaritySelect } from "../widgets/files.js";
 import { empty, problem, showIn, warnings } from "../widgets/notices.js";
 
 const MOST_IMAGES = 8;
-const DOUBTFUL = 0.6;
+const DOUBTFUL = 0.75;
 const INTRODUCTION =
   "Read a line, or a page with one column of left-to-right print. Several columns, tables and " +
   "handwriting are not read, and the tree's certificate does not cover this text.";
 const FORMATS = [
-  ["text", "Text", "txt"],
+  ["text", "text", "txt"],
   ["hocr", "hOCR", "hocr"],
   ["alto", "ALTO", "xml"],
 ];

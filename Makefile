@@ -62,6 +62,7 @@ bench: ## Run the benchmarks, for over an hour: make bench DATA=folder
 	$(BENCH).exported speed $(TREE) "$(DATA)"
 	$(BENCH).exported platforms $(TREE) "$(DATA)"
 	$(BENCH).recognition $(TREE) "$(DATA)"
+	$(BENCH).lines $(OUT)/broad.npz "$(DATA)"
 	$(BENCH).real_glyphs "$(DATA)"
 	$(BENCH).coverage $(TREE) "$(DATA)"
 	$(BENCH).calibration "$(DATA)"

@@ -1,6 +1,7 @@
 """Gaussian blur and its kin, on rasters of blackness that have paper all round."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from glyphsieve_io.kernels import kernel
 # A filter finishes this many texels at a time, so that its sums stay in the first-level cache.
 BLOCK = 1024
 # The stride along a row. For a plain 1, Numba would compile `convolve` a second time.
-ACROSS = np.int64(1)
+ACROSS: Any = np.int64(1)
 
 Raster = NDArray[np.float32]
 

@@ -190,7 +190,6 @@ def tables() -> dict[str, str]:
 
 
 def main() -> None:
-    save(lines([(font, font, Defects()) for font in SAMPLE_FONTS]), "samples")
     save(lines([(name, SAMPLE_FONTS[0], Defects(preset=name)) for name in PRESETS]), "presets")
     for group, parameters in GROUPS.items():
         save(gallery(parameters), group)

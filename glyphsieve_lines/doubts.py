@@ -46,7 +46,7 @@ def without_stains(
 
 def doubts(boxes: Boxes, lines: Indexes, unit: Floats, odd: Floats) -> tuple[str, ...]:
     found = {
-        _UNFAMILIAR: np.mean(odd > _POOR_GLYPH) > _POOR_SHARE,
+        _UNFAMILIAR: np.sum(odd > _POOR_GLYPH) > max(_POOR_SHARE * len(odd), 1),
         _COLUMNS: _has_gutter(boxes, lines, unit),
     }
     return tuple(doubt for doubt, holds in found.items() if holds)

@@ -16,6 +16,7 @@ _NO_WITNESS = frozenset("cosuvwxzpCOSUVWXZP0lI1iıİjJ|!оОсСхХжЖзЗиИ
 _SMALL_LETTER, _SMALL_LETTER_WEIGHT = 1.15, 4
 _PAGE_WEIGHT = 2.5  # The page's x-height counts as this many tall letters of a line.
 _X_HEIGHT_OF_LETTER = 0.8  # Where no shape is known.
+_RARE = 0.4  # Such a symbol, as ² or ª, is more often a piece of another.
 _NEIGHBOURS = 13
 _LEVEL = 0.12  # Feet that differ by fewer x-heights stand on one baseline.
 _DESCENDER = -0.2
@@ -36,6 +37,7 @@ def gauge(sheet: Sheet, lines: Lines, case: Typecase, nearest: Indexes, known: M
     is_letter = case.is_letter[case.sorts.symbols[nearest]]
     is_plain = np.array([name not in _NO_WITNESS for name in case.names])
     is_letter &= known & (expected > 0.8) & (tall > 0.4 * sheet.size)
+    is_plain &= case.rarities < _RARE
     tells = is_letter & is_plain[case.sorts.symbols[nearest]]
     weights = np.where(expected < _SMALL_LETTER, _SMALL_LETTER_WEIGHT, 1.0) * tells
     weights += 0.1 * is_letter

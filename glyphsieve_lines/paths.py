@@ -13,6 +13,7 @@ from glyphsieve_lines.blobs import LEFT, RIGHT, Floats, Indexes, Mask, widths
 from glyphsieve_lines.lattice import Lattice
 from glyphsieve_lines.scoring import CHOICES, Choices
 from glyphsieve_lines.symbols import STOP, UPPER
+from glyphsieve_lines.typecase import Typecase
 
 # The states of a word are the kinds of symbol, and these two.
 _CAPITALS, _START = 6, 7
@@ -30,6 +31,7 @@ _SURPRISES = np.array(
 )
 _WORD_GAP = 0.5  # in x-heights
 _BEAM = 4  # readings kept at each place, each with another last symbol
+_SHORT_TEXT = 150  # The pairs of so many symbols count for half.
 _SPACE, _OTHER, _MOST_TOKENS = 0, 1, 256
 
 
@@ -37,6 +39,7 @@ class Fees(NamedTuple):
     glyph: float = 0.1  # Without it, a broken m would be read as its three stems.
     cut: float = 0.05
     stacked: float = 0.3  # To part a fragment from one above or below it, as a dot from its i.
+    dotless: float = 0.2  # For an i in one piece, which the features hardly tell from an l.
     tight: float = 0.05
     gap: float = 0.5  # For each x-height of paper inside a glyph.
     noise: float = 0.1  # To leave a fragment out,
@@ -98,19 +101,22 @@ def habits_of(lattice: Lattice, path: Path, symbols: Indexes, kinds: Indexes) ->
     seen, alone = np.maximum(seen - 1, 0), np.maximum(np.bincount(text, minlength=size) - 1, 0) + 2
     chances = seen + FEES.pair_prior * alone / alone.sum()
     surprises = np.log(chances.sum(axis=1, keepdims=True) / chances)
-    return Habits(tokens[alike], FEES.pair * (surprises - surprises[text[:-1], text[1:]].mean()))
+    weight = FEES.pair * len(text) / (len(text) + _SHORT_TEXT)
+    return Habits(tokens[alike], weight * (surprises - surprises[text[:-1], text[1:]].mean()))
 
 
 def best_path(
-    lattice: Lattice, choices: Choices, symbols: Indexes, kinds: Indexes, habits: Habits
+    lattice: Lattice, choices: Choices, symbols: Indexes, case: Typecase, habits: Habits
 ) -> Path:
-    """`symbols` has the symbol of each sort, and `kinds` the kind of each symbol."""
+    """`symbols` has the symbol of each sort."""
     costs = choices.costs + span_fees(lattice)[:, None]
+    is_one_piece = lattice.ends == lattice.firsts + 1
+    costs += FEES.dotless * (case.is_dotted[symbols[choices.sorts]] & is_one_piece[:, None])
     # Part of a blob is seldom noise.
     attached = lattice.is_cut[:-1] | lattice.is_cut[1:]
     noise = (FEES.noise + FEES.noise_by_ink * lattice.masses) * (1 + attached)
     steps = _search(
-        *(lattice.firsts, lattice.ends, costs, symbols[choices.sorts], kinds, habits.tokens),
+        *(lattice.firsts, lattice.ends, costs, symbols[choices.sorts], case.kinds, habits.tokens),
         *(noise, lattice.gaps > _WORD_GAP, FEES.surprise * _SURPRISES, habits.pairs),
     )
     return Path(*np.divmod(steps, CHOICES))

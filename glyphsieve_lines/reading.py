@@ -55,7 +55,10 @@ def read_with(case: Typecase, grey: NDArray[np.uint8], polarity: Polarity = "aut
     spaces = find_spaces(*setting, case.names, found.symbols, bearings)
     boxes = sheet.page_boxes(lattice.fragments, firsts, lattice.ends[spans], grey.shape)
     read = _lines(_glyphs(lattice, found, boxes, case), spaces, lattice.lines[firsts], case)
-    warnings = doubts(*setting, lattice.distances[spans] / case.familiar)
+    # What was learned from the page fits even a page that is upside down.
+    is_learned = found.choices.sorts[found.path] >= len(case.sorts.costs)
+    distances = np.where(is_learned, lattice.distances[spans], found.choices.distances[found.path])
+    warnings = doubts(*setting, distances / case.familiar)
     return Reading(width, height, read, warnings)
 
 

@@ -36,9 +36,7 @@ class Recognised(NamedTuple):
 
 def recognise(lattice: Lattice, case: Typecase) -> Recognised:
     def searched(sorts: Sorts, choices: Choices) -> Recognised:
-        return Recognised(
-            sorts, choices, best_path(lattice, choices, sorts.symbols, case.kinds, habits)
-        )
+        return Recognised(sorts, choices, best_path(lattice, choices, sorts.symbols, case, habits))
 
     habits, by_faces = no_habits(len(case.names)), choose(lattice, case)
     found = searched(case.sorts, by_faces.copy())

@@ -6,6 +6,7 @@ import unicodedata
 LOWER, UPPER, DIGIT, STOP, JOINER, SIGN = range(6)
 
 _USUAL_MARKS = frozenset(".,-'\"()?!;:‘’“”—")
+_USUAL_SIGNS = frozenset("%&/=+*#@$£€[]§")
 # Frequent and infrequent in most languages that are written in Latin letters.
 _FREQUENT, _INFREQUENT = frozenset("aeinorst.,"), frozenset("jqxzJQXZ")
 # Each is nothing but a piece of other letters.
@@ -24,9 +25,9 @@ def kind_of(symbol: str) -> int:
     return {"Lu": UPPER, "Ll": LOWER, "Lo": LOWER, "Nd": DIGIT}.get(category, SIGN)
 
 
-def is_common(symbol: str) -> bool:
-    """Whether it is a digit, a usual mark, or a plain letter of some script."""
-    if symbol in _USUAL_MARKS or (symbol.isascii() and symbol.isalnum()):
+def _is_common(symbol: str) -> bool:
+    """Whether it is a digit, a usual mark or sign, or a plain letter of some script."""
+    if symbol in _USUAL_MARKS or symbol in _USUAL_SIGNS or (symbol.isascii() and symbol.isalnum()):
         return True
     is_latin = ord(symbol[0]) < ord("Ͱ") or unicodedata.name(symbol[0], "").startswith("LATIN")
     return symbol.isalpha() and not is_latin and not unicodedata.decomposition(symbol[0])
@@ -34,7 +35,9 @@ def is_common(symbol: str) -> bool:
 
 def rarity(symbol: str) -> float:
     """What a symbol costs before its shape is seen."""
-    if is_common(symbol):
+    if symbol in _USUAL_SIGNS:
+        return _ACCENTED
+    if _is_common(symbol):
         return 0 if symbol in _FREQUENT else _INFREQUENT_COST if symbol in _INFREQUENT else _USUAL
     if symbol in _PIECES:
         return _PIECE

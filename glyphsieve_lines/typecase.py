@@ -1,5 +1,6 @@
 """All the sorts that a tree gives a reader, and which of them each leaf holds."""
 
+import unicodedata
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -10,7 +11,7 @@ from glyphsieve_io import InputError
 from glyphsieve_io.kernels import kernel
 from glyphsieve_lines.blobs import Indexes, Mask
 from glyphsieve_lines.sorts import Symbols, class_sorts, drawn_sorts, joined, twin_sorts
-from glyphsieve_lines.symbols import is_common, kind_of, rarity
+from glyphsieve_lines.symbols import kind_of, rarity
 from preclassifier import Tree
 from preclassifier.structure.anchors import FARTHEST, squared_distance
 from preclassifier.structure.planes import Points
@@ -74,16 +75,21 @@ class Typecase:
         self.names = self.symbols.names
         self.kinds = np.array([kind_of(name) for name in self.names])
         self.rarities = np.array([rarity(name) for name in self.names])
+        self.is_dotted = np.array([name in ("i", "j", "!") for name in self.names])
         self.is_letter = np.array([name[0].isalnum() for name in self.names])
 
         #: All that each leaf holds. Most of it is there for the sake of rare, odd glyphs.
         self.leaves = Lists(gate.offsets[:-1], gate.offsets[1:], gate.members)
         leaves = np.repeat(np.arange(len(gate.offsets) - 1), np.diff(gate.offsets))
         is_usual = np.isin(leaves << 32 | gate.classes[gate.members], _usual_places(tree))
-        #: The classes whose samples did reach each leaf, and of those, the common symbols.
+        #: The classes whose samples did reach each leaf, and those less the accented letters.
         self.usual_leaves = self.leaves.only(is_usual)
-        common = np.array([is_common(name) for name in self.names])
-        self.is_plain = is_first & (common | (common.mean() < 1 / 4))[centres.symbols]
+        bases = (unicodedata.normalize("NFD", name)[0] for name in self.names)
+        is_bare = [
+            base == name[0] or base not in self.symbols.numbers
+            for base, name in zip(bases, self.names, strict=True)
+        ]
+        self.is_plain = is_first & np.array(is_bare)[centres.symbols]
         self.plain_leaves = self.leaves.only(is_usual & self.is_plain[gate.members])
 
     def nearest(self, glyphs: Located) -> tuple[Indexes, Indexes]:

@@ -52,6 +52,13 @@ def test_a_page_is_read_however_it_was_scanned(tree, change):
     assert (reading.text, reading.warnings) == (TEXT, ())
 
 
+def test_a_bare_stem_is_an_l_and_accents_are_no_cause_for_alarm():
+    text = "Hill 10%, ill été à Lille"
+    sans = glyphsieve.build(fonts=["heros-regular"], alphabet=set(text + "oxn/") - {" "}, leaves=4)
+    reading = glyphsieve.read(sans, typeset([text], "heros-regular")[0])
+    assert (reading.text, reading.warnings) == (text, ())
+
+
 def test_letters_that_touch_are_cut(tree):
     image = typeset(["the monks had hundreds at home"], tracking=-1)[0].point(
         lambda s: 255 * (s > 200)

@@ -26,7 +26,7 @@ from glyphsieve_lines.reading import read_with
 from glyphsieve_lines.typecase import Typecase
 from preclassifier import Tree
 
-# The reader's constants were chosen on the other books, and the aligner's on the other commentary.
+# The constants were chosen on the other books, and on some of the commentary lines.
 REPORTED_BOOKS = "bd"
 PLAIN_MARKS = str.maketrans("‘’“”—–", "''\"\"--", "_")
 REPEATS = 3
@@ -119,13 +119,10 @@ def with_and_without(tree: Tree, pages: list[Path]) -> None:
 
 def aligning(tree: Tree, folder: Path) -> None:
     lines = folder / "commentary_lines"
-    sets = [*sorted(lines.iterdir()), lines, folder / "book_pages", folder / "typescripts_alto"]
-    print_headings("Aligned", "Characters", "Placed", "CPU seconds")
-    for path in sets:
-        start = time.process_time()
-        found = align(tree, [path])
-        seconds, share = time.process_time() - start, found.placed / found.characters
-        print_row(path.name, f"{found.characters:,}", f"{share:.1%}", f"{seconds:.1f}")
+    print_headings("Aligned", "Characters", "Placed")
+    for name in ("commentary_lines", "book_pages", "typescripts_alto", "fraktur_page_xml"):
+        found = align(tree, [folder / name])
+        print_row(name, f"{found.characters:,}", f"{found.placed / found.characters:.1%}")
 
     # The pages that judge are aligned apart, so that they teach nothing to those that build.
     images = sorted(lines.glob("*/*.png"))

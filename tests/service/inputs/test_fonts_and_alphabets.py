@@ -10,8 +10,11 @@ import glyphsieve
 from defect_model.fonts import BUNDLED_IDS, FONT_PRESETS, read_faces
 from glyphsieve.client import Client
 from glyphsieve.local import LocalLibrary
+from preclassifier.building.classes import job_classes
+from preclassifier.building.request import JobRequest
 from service.cli import app
 from service.cli.remote import Uploads
+from tests.defect_model.datasets.helpers import scanned
 from tests.defect_model.fonts.builders import (
     MISSING_BOX,
     STEM,
@@ -162,3 +165,17 @@ def test_a_fonts_warning_is_saved_with_the_tree(tmp_path, api):
         summary = glyphsieve.load(tmp_path / name).summary()
         assert summary.classes == 2
         assert re.search(r"placeholder.*U\+00E9", " ".join(summary.warnings))
+
+
+def test_a_font_beside_a_dataset_need_not_have_the_datasets_symbols(tmp_path):
+    shapes = {"1": [STEM], "-": [(0, 300, 500, 400)], "é": [MISSING_BOX]}
+    font = write(tmp_path, {"demo.ttf": font_file(shapes)}) / "demo.ttf"
+    library = LocalLibrary()
+
+    def classes(labels):
+        fields = {"fonts": [font], "datasets": [scanned(labels, 2)], "holdout": 0}
+        found = job_classes(JobRequest(**library.with_ids(fields)), library)
+        return [symbol for font, symbol in found.names if "dataset" not in font], found.warnings
+
+    assert classes("1éx") == (["1"], [])
+    assert classes("éx") == ([], ["The fonts are not used: they have none of the symbols."])

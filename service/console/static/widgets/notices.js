@@ -30,19 +30,28 @@ export function empty(text, ...next) {
   return h("div.empty", h("p", text), next.length ? h("p", next) : null);
 }
 
+/** The service's messages set its commands between backticks. */
+function paragraph(text) {
+  const parts = text.split(/`(glyphsieve [^`]+)`/);
+  return h(
+    "p",
+    parts.map((part, index) => (index % 2 ? h("code", part) : part)),
+  );
+}
+
 export function problem(error, retry) {
   const canPass = error.isTransient || error.status === 401;
   return h(
     "div.notice.bad",
     { role: "alert" },
-    h("p", error.message),
+    paragraph(error.message),
     retry && canPass ? button(error.status === 401 ? "Enter the key" : "Try again", retry) : null,
   );
 }
 
 export function warnings(texts) {
   if (!texts.length) return null;
-  const lines = texts.map((text) => h("p", text));
+  const lines = texts.map(paragraph);
   const rest = lines.length > WARNINGS_SHOWN + 1 ? lines.splice(WARNINGS_SHOWN) : [];
   const more = rest.length ? h("details", h("summary", `${rest.length} more`), rest) : null;
   return h("div.notice.warn", lines, more);

@@ -98,6 +98,8 @@ export function fontsCard(draft, knownFonts, presets, datasets) {
       title: "TTF, OTF, TTC, WOFF or WOFF2. You can drop them here too.",
     },
   );
+  // On a phone the list would push Start off the screen.
+  const open = matchMedia("(width >= 60rem)").matches || draft.request.datasets?.length > 0;
   const element = card(
     "Fonts",
     h("div.row.beside-title", chooser),
@@ -106,9 +108,8 @@ export function fontsCard(draft, knownFonts, presets, datasets) {
       Object.keys(presets).map((preset) => draft.presetButton("fonts", preset)),
       button("none", () => choose([])),
     ),
-    h("details", { open: matchMedia("(width >= 60rem)").matches }, summary, list),
+    h("details", { open }, summary, h("div.stack", list, datasetChoice(draft, datasets))),
     status,
-    datasetChoice(draft, datasets),
   );
   return acceptDrops(element, onFiles);
 }

@@ -10,8 +10,8 @@ import { warnings } from "../../widgets/notices.js";
 const TONES = [
   ["", "black and white"],
   ["plain", "grey"],
-  ["scan", "grey, as scanned"],
-  ["photo", "grey, as photographed"],
+  ["scan", "grey scan"],
+  ["photo", "grey photo"],
 ];
 const FRAMINGS = [
   ["ink", "fills the image"],
@@ -30,6 +30,7 @@ const SIDE = { type: "number", placeholder: "own", form: "none" };
 export function lookControls(onChange) {
   const changed = () => {
     framingField.hidden = !fields().shape;
+    height.placeholder = width.placeholder = height.value || width.value || SIDE.placeholder;
     onChange();
   };
   const tones = select(TONES, "", changed);

@@ -29,7 +29,7 @@ from preclassifier import Tree
 # The constants were chosen on the other books, and on some of the commentary lines.
 REPORTED_BOOKS = "bd"
 PLAIN_MARKS = str.maketrans("‘’“”—–", "''\"\"--", "_")
-REPEATS = 3
+REPEATS = 2
 FOLDS = 4
 
 

@@ -158,15 +158,16 @@ def quoted(labels: Sequence[str]) -> str:
 
 def _no_symbols(counts: Counter[str]) -> Iterator[str]:
     others = [label for label in counts if not is_one_symbol(tidy_label(label))]
+    words = [label for label in others if sum(map(str.isalnum, label)) > 1]
     if all(label.isdecimal() for label in counts):
         if large := [label for label in others if len(label.lstrip("0")) > 1]:
             yield (
                 f"Labels such as {quoted(large)} are taken as they stand. If they are numbers of "
                 "classes or code points, give the symbols that they stand for."
             )
-    elif 2 * len(others) > counts.total() > _FEW:  # The name of a class would be repeated.
+    elif 2 * len(words) > counts.total() > _FEW:  # The name of a class would be repeated.
         yield (
-            f"Labels such as {quoted(others)} look like words or lines. Each image must hold one "
+            f"Labels such as {quoted(words)} look like words or lines. Each image must hold one "
             "glyph: `glyphsieve align` cuts transcribed lines into glyphs."
         )
 

@@ -65,7 +65,7 @@ bench: ## Run the benchmarks, for over an hour: make bench DATA=folder
 	$(BENCH).lines $(OUT)/broad.npz "$(DATA)"
 	$(BENCH).real_glyphs "$(DATA)"
 	$(BENCH).coverage $(TREE) "$(DATA)"
-	$(BENCH).calibration "$(DATA)"
+	$(BENCH).calibration "$(DATA)" --hanzi-font "Noto Sans CJK SC" --hanzi-font "AR PL SungtiL GB"
 
 lock: | $(BIN)/pip ## Pin the dependencies again; LOCK_FLAGS=--upgrade takes new releases
 	$(BIN)/pip install --quiet uv==$(UV_VERSION)

@@ -28,7 +28,7 @@ MARGIN = 1.1
 FLOOR = round(1.65 * REACH_UNIT)
 # In a large alphabet, a blotted glyph is about as far from hundreds of symbols as from its own, and
 # a clean one needs little room. So each doubling past this many symbols lowers the floor.
-FEW_SYMBOLS, FALL_PER_DOUBLING, LOWEST_FLOOR = 256, 22, round(1.3 * REACH_UNIT)
+FEW_SYMBOLS, FALL_PER_DOUBLING, MOST_DOUBLINGS = 256, 22, 4
 # New pages stray from deformed copies of old ones further than the copies show. A symbol with
 # many styles is a common one, whose room mends the most misses, so each style adds this much.
 ROOM_PER_STYLE = 10
@@ -53,8 +53,8 @@ class Gated(Martingale):
 
 def floor_for(symbol_count: int) -> int:
     """The least reach of a class in a job of so many symbols."""
-    fall = FALL_PER_DOUBLING * math.log2(max(symbol_count / FEW_SYMBOLS, 1))
-    return max(FLOOR - round(fall), LOWEST_FLOOR)
+    doublings = min(math.log2(max(symbol_count / FEW_SYMBOLS, 1)), MOST_DOUBLINGS)
+    return FLOOR - round(FALL_PER_DOUBLING * doublings)
 
 
 class GrowingRegion:

@@ -48,11 +48,11 @@ class Trees(Shelf[Tree, TreeSummary]):
 
     def stored(self, tree_id: str) -> StoredTree:
         tree_id = self.full_id(tree_id)
-        pipeline = self._redis.pipeline()
+        pipeline = self._redis.pipeline(transaction=False)  # A full Redis refuses any MULTI.
         pipeline.hmget(self.reference(tree_id), ["summary", _NAME])
         pipeline.zscore(keys.shelf(self.noun), tree_id)
         (text, name), published = pipeline.execute()
-        if text is None:
+        if text is None or published is None:
             raise self._not_found(tree_id)
         summary = TreeSummary.model_validate_json(text)
         if not summary.certificate.fonts:

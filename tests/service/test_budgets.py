@@ -6,6 +6,7 @@ import socket
 import time
 import tracemalloc
 from contextlib import ExitStack, suppress
+from inspect import iscoroutinefunction
 
 import anyio
 import pytest
@@ -15,6 +16,7 @@ from glyphsieve_io import InputError, LimitError
 from service import server
 from service.api import aside as aside_module
 from service.api.aside import aside
+from service.api.routes import ROUTERS
 from service.api.routes import samples as samples_route
 from service.side_process import SideProcess
 from tests.glyphsieve_io.encodings import png_claiming
@@ -83,6 +85,14 @@ def test_a_long_list_of_symbols_or_commas_in_a_string_are_not_taken_for_settings
 )
 def test_a_huge_image_is_refused_before_it_is_drawn(api, route):
     assert_problem(api.post(route, json=WIDE), 413, "WWW", "GLYPHSIEVE_MAX_PIXELS")
+
+
+def test_no_route_works_on_a_body_in_the_threads_that_serve_reads():
+    routes = [route for router in ROUTERS for route in router.routes]
+    with_body = [each for each in routes if each.body_field or each.openapi_extra]
+    assert len(with_body) > 10
+    in_threads = [each.name for each in with_body if not iscoroutinefunction(each.endpoint)]
+    assert in_threads == ["rename_tree"]  # which stores one short string
 
 
 def test_a_glyph_of_150_points_is_drawn(api):
@@ -161,9 +171,15 @@ def drawing_hangs(tmp_path, monkeypatch, own_side_processes):
     monkeypatch.setattr(aside_module, "_GRACE_SECONDS", 0.1)
 
 
+def abandoned_drawings(api):
+    metric = 'count{method="POST",route="/v1/samples",status="499"} '
+    return float(api.get("/metrics").text.partition(metric)[2].partition("\n")[0] or 0)
+
+
 def test_hung_drawing_holds_up_nothing_else_and_is_dropped_with_its_clients(
     api, tree_id, tmp_path, drawing_hangs
 ):
+    earlier = abandoned_drawings(api)  # by other tests, such as the console's previews
     with ExitStack() as clients:
         for _ in range(60):
             clients.enter_context(opened(api, post_head("/v1/samples", 2), b"{}"))
@@ -172,8 +188,7 @@ def test_hung_drawing_holds_up_nothing_else_and_is_dropped_with_its_clients(
         assert look_up(api, tree_id, [blank_png()]).is_success
         assert api.get("/readyz").is_success
         assert anyio.run(aside(side_work.allocate), 5) == 5
-    left = 'count{method="POST",route="/v1/samples",status="499"} 60'
-    wait_until(lambda: left in api.get("/metrics").text, timeout=60)
+    wait_until(lambda: abandoned_drawings(api) >= earlier + 60, timeout=60)
     wait_until(lambda: not any(map(is_running, hung)), timeout=60)
     assert len(list(tmp_path.iterdir())) == len(hung)
 

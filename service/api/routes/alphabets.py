@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from defect_model.fonts.alphabet_files import read_alphabet
 from glyphsieve_io import InputError
 from preclassifier.building.classes import alphabet_of
+from service.api.aside import aside
 from service.api.uploads import Upload, read_uploads, upload_schema
 
 router = APIRouter(prefix="/v1/alphabets", tags=["fonts"])
@@ -33,6 +34,7 @@ async def _file(request: Request) -> Upload:
         FIELD, "Symbols in a row or one on each line, JSON, or a unicharset.", repeated=False
     ),
 )
+@aside
 def read_alphabet_file(file: Annotated[Upload, Depends(_file)]) -> UnderstoodAlphabet:
     """The symbols in an alphabet file, as `--alphabet-file` reads it."""
     reading = read_alphabet(file.data, file.name)

@@ -31,6 +31,8 @@ FLAGS = [
 ]
 # Generous, because the first job on a fresh clone compiles every kernel.
 PATIENCE_MILLISECONDS = 240_000
+# For a click or a download, which at most waits for one request.
+ACTION_MILLISECONDS = 90_000
 DESKTOP = {"width": 1280, "height": 720}
 # Quicker to estimate and to draw than the one that a newcomer gets.
 SMALL_DRAFT = {"fonts": ["termes-regular", "heros-regular"], "alphabet": "o"}
@@ -53,7 +55,7 @@ def _browser(path):
     playwright = _running.enter_context(sync_playwright())
     browser = _running.enter_context(playwright.chromium.launch(executable_path=path, args=FLAGS))
     context = browser.new_context(reduced_motion="reduce")
-    context.set_default_timeout(PATIENCE_MILLISECONDS)
+    context.set_default_timeout(ACTION_MILLISECONDS)
     return context
 
 
@@ -125,6 +127,7 @@ def visit(browser_path):
         origin = str(api.base_url).rstrip("/")
         page, faults = _tab(browser_path, origin)
         opened.append((page, faults))
+        page.bring_to_front()
         page.set_viewport_size(viewport)
         page.emulate_media(color_scheme=color_scheme)
         if draft is None or path == "docs":

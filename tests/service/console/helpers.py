@@ -11,6 +11,15 @@ _TRANSFER = """([name, bytes]) => {
   transfer.items.add(new File([new Uint8Array(bytes)], name));
   return transfer;
 }"""
+_CHOOSE_FOLDER = """(input, entries) => {
+  const files = entries.map(([path, bytes]) => {
+    const file = new File([new Uint8Array(bytes)], path.split("/").at(-1));
+    return Object.defineProperty(file, "webkitRelativePath", { value: path });
+  });
+  Object.defineProperty(input, "files", { value: files, configurable: true });
+  input.dispatchEvent(new Event("change"));
+  delete input.files;
+}"""
 
 
 def card(page, title):
@@ -49,12 +58,20 @@ def paste(page, name, data):
 
 
 def choose_files(page, button, files):
-    """`files` maps names to bytes, or is a folder."""
+    """`files` maps names to bytes."""
     with page.expect_file_chooser() as chooser:
         press(page, button)
-    if isinstance(files, dict):
-        files = [{"name": n, "mimeType": "text/plain", "buffer": data} for n, data in files.items()]
+    files = [{"name": n, "mimeType": "text/plain", "buffer": data} for n, data in files.items()]
     chooser.value.set_files(files)
+
+
+def choose_folder(page, button, files):
+    """`files` maps paths to bytes. Playwright's own choice of a folder can wait for ever."""
+    with page.expect_file_chooser() as chooser:
+        press(page, button)
+    assert chooser.value.element.get_attribute("webkitdirectory") is not None
+    entries = [[path, list(data)] for path, data in files.items()]
+    page.locator("input[webkitdirectory]").evaluate(_CHOOSE_FOLDER, entries)
 
 
 def curl_command(page):

@@ -6,8 +6,16 @@ from playwright.sync_api import expect
 
 from defect_model.datasets import Dataset, dataset_to_bytes
 from preclassifier.bounds import at_most
-from tests.defect_model.datasets.helpers import box_pair, encoded, scanned, shapes, write
-from tests.service.console.helpers import card, choose_files, confirm, download, drafted, press
+from tests.defect_model.datasets.helpers import box_pair, encoded, scanned, shapes
+from tests.service.console.helpers import (
+    card,
+    choose_files,
+    choose_folder,
+    confirm,
+    download,
+    drafted,
+    press,
+)
 from tests.service.helpers import assert_problem
 
 PRINT_BOUNDS = """async (shares) => {
@@ -54,13 +62,13 @@ def test_from_an_upload_to_the_misses_and_a_calibrated_job(visit, api, tree_id):
     expect(card(page, "Estimate")).to_contain_text("94 symbols")
 
 
-def test_datasets_are_read_built_on_and_deleted(visit, idle_api, tmp_path):
+def test_datasets_are_read_built_on_and_deleted(visit, idle_api):
     page = visit(idle_api, "#/scans")
     choose_files(page, "Choose files", {"page.box": box_pair()["page.box"]})
     expect(page.get_by_role("alert")).to_contain_text("page.box")
 
     files = {f"{label}/0.png": encoded(image) for label, image in zip("aé7", shapes(), strict=True)}
-    choose_files(page, "Choose a folder", write(tmp_path / "labelled", files))
+    choose_folder(page, "Choose a folder", {f"labelled/{path}": files[path] for path in files})
     expect(card(page, "Audit")).to_contain_text("There is no tree to audit")
     (dataset,) = idle_api.get("/v1/datasets").json()["datasets"]
     assert_problem(idle_api.get(f"/v1/datasets/{dataset['id']}/calibration"), 404, "no calibration")

@@ -15,14 +15,14 @@ from glyphsieve_io.processes import collect_seldom
 
 # Files go to the processes in this order, so that none is left with a long one at the end.
 LONGEST_FIRST = (
-    "tests/service/test_outages.py",
-    "tests/workers/test_kills.py",
     "tests/service/console/",
-    "tests/service/test_budgets.py",
+    "tests/service/test_outages.py",
+    "tests/workers/test_tree_job.py",
+    "tests/workers/test_kills.py",
     "tests/service/test_classifiers.py",
-    "tests/service/inputs/test_openapi.py",
-    "tests/service/test_cli.py",
-    "tests/service/test_readme.py",
+    "tests/classifiers/test_boosted_networks.py",
+    "tests/preclassifier/growth/",
+    "tests/preclassifier/export/",
     "tests/service/",
     "tests/workers/",
     "tests/classifiers/",
@@ -30,6 +30,7 @@ LONGEST_FIRST = (
     "tests/glyphsieve_lines/",
     "tests/compatibility/",
     "tests/preclassifier/",
+    "tests/defect_model/test_reference.py",
 )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glyphsieve_io.kernels import kernel
-from glyphsieve_io.preparation.pixels import Lines, Pixels, lines_of, up_to
+from glyphsieve_io.preparation.pixels import Lines, Pixels, int64, lines_of, up_to
 
 Shorts = NDArray[np.int16]
 i16 = np.int16
@@ -79,7 +79,7 @@ def _has_ink(pixels: Pixels, lines: Lines, line: int, limit: int) -> bool:
 @kernel(allocates=False)
 def _inked_lines(pixels: Pixels, lines: Lines, limit: int) -> tuple[int, int]:
     """The first line with ink, and how many there are from it to the last."""
-    first, last = np.int64(0), lines.number - 1
+    first, last = int64(0), lines.number - 1
     while not _has_ink(pixels, lines, first, limit):
         first += 1
     while not _has_ink(pixels, lines, last, limit):

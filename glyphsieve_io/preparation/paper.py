@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glyphsieve_io.kernels import kernel
-from glyphsieve_io.preparation.pixels import WHITE, Lines, Pixels, extremes
+from glyphsieve_io.preparation.pixels import WHITE, Lines, Pixels, extremes, int64
 
 # Paper is grainy if most steps along the top and the bottom exceed this fraction of the range.
 GRAIN_PARTS = 16
@@ -45,7 +45,7 @@ def _is_grainy(pixels: Pixels, rows: Lines, contrast: int) -> bool:
     for row in (pixels[: rows.length], pixels[len(pixels) - rows.length :]):
         after = row[1:]
         for x in range(len(after)):
-            steep += GRAIN_PARTS * abs(np.int64(after[x]) - np.int64(row[x])) > contrast
+            steep += GRAIN_PARTS * abs(int64(after[x]) - int64(row[x])) > contrast
     return steep >= rows.length
 
 
@@ -65,7 +65,7 @@ def _smooth(pixels: Pixels, lines: Lines) -> None:
 @kernel(allocates=False)
 def is_unevenly_lit(pixels: Pixels, rows: Lines, columns: Lines, contrast: int) -> bool:
     corners = pixels[0], pixels[rows.length - 1], pixels[len(pixels) - rows.length], pixels[-1]
-    dim, bright = np.int64(min(corners)), np.int64(max(corners))
+    dim, bright = int64(min(corners)), int64(max(corners))
     spread = bright - dim
     if UNEVEN_PARTS * spread < contrast or spread < MIN_UNEVEN_SPREAD or bright < DARKEST_PAPER:
         return False
@@ -77,10 +77,10 @@ def is_unevenly_lit(pixels: Pixels, rows: Lines, columns: Lines, contrast: int) 
 @kernel(allocates=False)
 def _jolt(pixels: Pixels, lines: Lines, dim: int, bright: int) -> int:
     """Along the first and the last line, the largest step or stray from between two shades."""
-    jolt = np.int64(0)
-    for first in (np.int64(0), (lines.number - 1) * lines.apart):
+    jolt = int64(0)
+    for first in (int64(0), (lines.number - 1) * lines.apart):
         for at in range(first, first + (lines.length - 1) * lines.step, lines.step):
-            shade = np.int64(pixels[at])
+            shade = int64(pixels[at])
             jolt = max(jolt, abs(pixels[at + lines.step] - shade), dim - shade, shade - bright)
     return jolt
 
@@ -91,7 +91,7 @@ def _rise(pixels: Pixels, lines: Lines) -> int:
     rise = 0
     for line in range(lines.number):
         first = line * lines.apart
-        rise += np.int64(pixels[first + (lines.length - 1) * lines.step]) - np.int64(pixels[first])
+        rise += int64(pixels[first + (lines.length - 1) * lines.step]) - int64(pixels[first])
     return rise
 
 

@@ -3,7 +3,8 @@
 The loops run over whole slices and narrow their integers, so that the compiler vectorises them.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,9 @@ from numpy.typing import NDArray
 from glyphsieve_io.kernels import kernel
 
 Pixels = NDArray[np.uint8]  # one image, row by row
+
+#: Widens a byte, or keeps a constant from getting a kernel of its own. To a kernel that is an int.
+int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 WHITE = 255
 # 32 bits hold the sum of so many pixels.
@@ -30,7 +34,7 @@ class Lines(NamedTuple):
 def lines_of(pixels: Pixels, width: int) -> tuple[Lines, Lines]:
     """The rows and the columns."""
     height = len(pixels) // width
-    return Lines(height, width, width, np.int64(1)), Lines(width, height, np.int64(1), width)
+    return Lines(height, width, width, int64(1)), Lines(width, height, int64(1), width)
 
 
 @kernel(allocates=False)
@@ -38,7 +42,7 @@ def extremes(pixels: Pixels) -> tuple[int, int]:
     darkest, lightest = np.uint8(WHITE), np.uint8(0)
     for i in range(len(pixels)):
         darkest, lightest = min(darkest, pixels[i]), max(lightest, pixels[i])
-    return np.int64(darkest), np.int64(lightest)
+    return int64(darkest), int64(lightest)
 
 
 @kernel(allocates=False)
@@ -50,5 +54,5 @@ def up_to(pixels: Pixels, limit: int) -> tuple[int, int]:
         for i in range(len(chunk)):
             chunk_count = np.int32(chunk_count + (chunk[i] <= shade))
             chunk_total = np.int32(chunk_total + (chunk[i] if chunk[i] <= shade else np.uint8(0)))
-        count, total = count + chunk_count, total + chunk_total
+        count, total = count + int64(chunk_count), total + int64(chunk_total)
     return count, total

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from glyphsieve_io.kernels import kernel
 from glyphsieve_io.preparation.dots import fuse_dots
 from glyphsieve_io.preparation.paper import even_out, is_unevenly_lit, smooth_grain
-from glyphsieve_io.preparation.pixels import WHITE, Lines, Pixels, extremes, lines_of, up_to
+from glyphsieve_io.preparation.pixels import WHITE, Lines, Pixels, extremes, int64, lines_of, up_to
 
 AUTO, DARK, LIGHT = range(3)
 
@@ -66,7 +66,7 @@ def _has_only(pixels: Pixels, darkest: int, lightest: int) -> bool:
     low, high, furthest = np.uint8(darkest), np.uint8(lightest), np.uint8(0)
     for i in range(len(pixels)):
         furthest = max(furthest, min(np.uint8(pixels[i] - low), np.uint8(high - pixels[i])))
-    return furthest == 0
+    return bool(furthest == 0)
 
 
 @kernel(allocates=False, error_model="numpy")
@@ -86,7 +86,7 @@ def _invert(pixels: Pixels, darkest: int, lightest: int) -> tuple[int, int]:
 @kernel(allocates=False, error_model="numpy")
 def _has_faint_ink(pixels: Pixels, middle: int) -> bool:
     inked, ink_total = up_to(pixels, middle)
-    bare, paper_total = len(pixels) - inked, up_to(pixels, np.int64(WHITE))[1] - ink_total
+    bare, paper_total = len(pixels) - inked, up_to(pixels, int64(WHITE))[1] - ink_total
     if min(inked, bare) < FAINT_PIXELS:
         return False
     ink, paper = (2 * ink_total + inked) // (2 * inked), (2 * paper_total + bare) // (2 * bare)

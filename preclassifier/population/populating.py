@@ -50,7 +50,7 @@ def populate(
     symbol_count: int = 1,
     progress: Progress | None = None,
 ) -> ClassPopulation:
-    """Populate one class of a job that has so many classes and symbols, then put it to its trial."""
+    """Populate one class of a job with so many classes and symbols, then put it to its trial."""
     if plan.rule == "gated" and structure.anchors is None:
         plan = plan.model_copy(update={"rule": "martingale"})
     sampler, alpha = source.open(), plan.alpha(class_count)

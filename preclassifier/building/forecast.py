@@ -21,10 +21,12 @@ _TIMED_SAMPLES = 192
 _STEP = (math.sqrt(5) - 1) / 2
 # Projecting, routing, the rule, and samples drawn past its stop add this much to a timed sample.
 _OVERHEAD = 1.35
+# A gate adds its distances to that, and costs each class about two more openings to start.
+_GATED_OVERHEAD, _GATED_OPENINGS = 1.55, 3
 # Searching for planes costs about this many timed samples, for each growth sample at each depth.
 _SEARCH_COST = 0.12
 # A worker with its kernels loaded, before any job.
-_WORKER_BYTES = 300_000_000
+_WORKER_BYTES = 220_000_000
 _BYTES_PER_GROWTH_SAMPLE = FEATURE_COUNT + 2 * AXES
 _BYTES_PER_LEAF = 4000
 _BYTES_PER_CLASS = 12_000
@@ -39,17 +41,18 @@ class Forecast(NamedTuple):
 
 def forecast(sources: Sequence[Source], plan: Plan, leaves: int, *, grows: bool) -> Forecast:
     """The cost of populating a tree of `leaves`, and of growing it first if `grows`."""
-    classes = len(sources)
+    classes, is_gated = len(sources), plan.rule == "gated"
     opening, drawing = _time_classes(sources)
     samples = classes * expected_samples_per_class(plan, leaves, classes)
-    styles = sum(map(style_count, sources)) if plan.rule == "gated" else classes
+    styles = sum(map(style_count, sources)) if is_gated else classes
     drawn = samples + styles * start_samples(plan, classes) + classes * trial_samples(plan, classes)
     grown = styles * growth_samples_per_style(plan, classes) if grows else 0
     search = _SEARCH_COST * math.log2(leaves)
+    overhead, openings = (_GATED_OVERHEAD, _GATED_OPENINGS) if is_gated else (_OVERHEAD, 1)
     return Forecast(
         samples,
         grows * classes * opening + grown * drawing * (_OVERHEAD + search),
-        classes * opening + drawn * drawing * _OVERHEAD,
+        classes * opening * openings + drawn * drawing * overhead,
         _WORKER_BYTES
         + grown * _BYTES_PER_GROWTH_SAMPLE
         + leaves * _BYTES_PER_LEAF

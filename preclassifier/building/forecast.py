@@ -22,7 +22,7 @@ _STEP = (math.sqrt(5) - 1) / 2
 # Projecting, routing, the rule, and samples drawn past its stop add this much to a timed sample.
 _OVERHEAD = 1.35
 # A gate adds its distances to that, and costs each class about two more openings to start.
-_GATED_OVERHEAD, _GATED_OPENINGS = 1.55, 3
+_GATED_OVERHEAD, _GATED_OPENINGS = 1.7, 3
 # Searching for planes costs about this many timed samples, for each growth sample at each depth.
 _SEARCH_COST = 0.12
 # A worker with its kernels loaded, before any job.

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
 from service.cli import datasets, options
 from service.cli.exits import ExitCode
@@ -19,7 +19,7 @@ _INDENT = 11
 
 
 def audit(
-    tree_file: Annotated[Path, Argument(metavar="TREE.npz", help="A built or fetched tree.")],
+    tree_file: options.TreeFile,
     data: datasets.Data,
     misses: Annotated[
         Path | None, Option(metavar="SHEET.png", help="Write a contact sheet of the misses.")

@@ -4,14 +4,14 @@ import shlex
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from service.cli import options
 from service.cli.output import print_json, warn
 
 
 def export(
-    tree_file: Annotated[Path, Argument(metavar="TREE.npz", help="A built or fetched tree.")],
+    tree_file: options.TreeFile,
     out: Annotated[
         Path, Option(metavar="DIR", help="The folder to write. An earlier export is replaced.")
     ],

@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -18,14 +18,12 @@ if TYPE_CHECKING:
 
 
 def lookup(
-    tree_file: Annotated[Path, Argument(metavar="TREE.npz", help="A built or fetched tree.")],
+    tree_file: options.TreeFile,
     images: Annotated[
         list[Path],
         Argument(metavar="IMAGE...", help="One glyph in each file, or a folder of such files."),
     ],
-    polarity: Annotated[
-        Literal["auto", "dark", "light"], Option(help="Say whether the ink is dark or light.")
-    ] = "auto",
+    polarity: options.Polarity = "auto",
     widen: Annotated[
         float,
         Option(metavar="FACTOR", help="Ask for longer lists: multiply the gate's distances."),

@@ -1,11 +1,15 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
 Json = Annotated[bool, Option("--json", help="Print the result as one line of JSON.")]
+TreeFile = Annotated[Path, Argument(metavar="TREE.npz", help="A built or fetched tree.")]
+Polarity = Annotated[
+    Literal["auto", "dark", "light"], Option(help="Say whether the ink is dark or light.")
+]
 JobFile = Annotated[
     Path | None,
     Argument(metavar="JOB.json", help="Read the request from a file. Options override it."),

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def read(
-    tree_file: Annotated[Path, Argument(metavar="TREE.npz", help="A built or fetched tree.")],
+    tree_file: options.TreeFile,
     images: Annotated[
         list[Path],
         Argument(metavar="IMAGE...", help="A line or a page in each file, or a folder of them."),
@@ -24,9 +24,7 @@ def read(
         Literal["text", "hocr", "alto"],
         Option("--format", help="Print plain text, or XML with each glyph's box and alternatives."),
     ] = "text",
-    polarity: Annotated[
-        Literal["auto", "dark", "light"], Option(help="Whether the ink is dark or light.")
-    ] = "auto",
+    polarity: options.Polarity = "auto",
     as_json: options.Json = False,
 ) -> None:
     """Print the text of lines, or of pages with one column of print. Needs no service.

@@ -11,20 +11,19 @@ from numba.core.datamodel import models
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin, register_model, type_callable
 
-from glyphsieve_io.kernels.lanes import BLOCK
-
 _REAL, _WHOLE = ir.FloatType(), ir.IntType(32)
+_KINDS = (types.float32, types.int32, types.int16)
+_REGISTER_BITS = 256
 
 # What an intrinsic's typing gives: its signature and its lowering, or None for other types.
 Typed = tuple[Any, Callable[..., Any]] | None
 
 
 class _Lanes(types.Type):
-    def __init__(self, is_real: bool, count: int) -> None:
-        self.is_real, self.count = is_real, count
-        self.dtype = types.float32 if is_real else types.int32
-        self.vector = ir.VectorType(_REAL if is_real else _WHOLE, count)
-        super().__init__(f"Lanes({self.dtype}x{count})")
+    def __init__(self, dtype: Any, count: int) -> None:
+        self.dtype, self.count, self.is_real = dtype, count, dtype == types.float32
+        self.vector = ir.VectorType(_REAL if self.is_real else ir.IntType(dtype.bitwidth), count)
+        super().__init__(f"Lanes({dtype}x{count})")
 
 
 @register_model(_Lanes)
@@ -91,15 +90,15 @@ def _lowering(emit: Callable[[_Call], Any]) -> Callable[..., Any]:
 
 
 def _is_flat(array: Any) -> bool:
-    """Of float32, or of unsigned integers that a lane can hold."""
-    dtypes = (types.float32, types.uint8, types.uint16, types.uint32)
+    """Of what lanes are made of, or of unsigned integers that a whole lane can hold."""
+    dtypes = (*_KINDS, types.uint8, types.uint16, types.uint32)
     return isinstance(array, types.Array) and array.layout == "C" and array.dtype in dtypes
 
 
 def _load(_: Any, array: Any, at: Any, count: Any) -> Typed:
     if not _is_flat(array) or not isinstance(count, types.IntegerLiteral):
         return None
-    lanes = _Lanes(array.dtype == types.float32, count.literal_value)
+    lanes = _Lanes(array.dtype if array.dtype in _KINDS else types.int32, count.literal_value)
 
     def emit(call: _Call) -> Any:
         pointer = call.pointer(0, call.number(1), lanes.count, call.stored(0, lanes.count))
@@ -112,7 +111,7 @@ def _gather(_: Any, array: Any, places: Any, at: Any, count: Any, run: Any) -> T
     constant = all(isinstance(each, types.IntegerLiteral) for each in (count, run))
     if not (constant and _is_flat(array) and _is_flat(places) and places.dtype == types.uint32):
         return None
-    lanes = _Lanes(False, count.literal_value)
+    lanes = _Lanes(types.int32, count.literal_value)
     word = ir.IntType(array.dtype.bitwidth * run.literal_value)
 
     def emit(call: _Call) -> Any:
@@ -135,7 +134,7 @@ def _store(_: Any, array: Any, at: Any, lanes: Any) -> Typed:
     def emit(call: _Call) -> None:
         builder, vector, stored = call.builder, call.values[2], call.stored(0, lanes.count)
         if lanes.is_real and array.dtype == types.uint8:
-            wholes = _Lanes(False, lanes.count).vector
+            wholes = _Lanes(types.int32, lanes.count).vector
             vector = builder.fptosi(builder.fadd(vector, lanes.vector(0.5)), wholes)
             vector = call.chosen("<", call.chosen(">", vector, wholes(0)), wholes(255))
         if vector.type != stored:
@@ -146,40 +145,50 @@ def _store(_: Any, array: Any, at: Any, lanes: Any) -> Typed:
 
 
 def _transpose(_: Any, block: Any) -> Typed:
-    if not _is_flat(block) or block.dtype != types.float32:
+    """Each pass mixes pairs of rows, in a way that takes one instruction a row."""
+    if not _is_flat(block) or block.dtype not in _KINDS:
         return None
-    # Three passes, each of which mixes pairs of rows in a way that takes one instruction a row:
-    # how far apart the two rows are, what the first gets of them, and what the second gets.
-    passes = (
-        (1, [0, 8, 1, 9, 4, 12, 5, 13], [2, 10, 3, 11, 6, 14, 7, 15]),
-        (2, [0, 1, 8, 9, 4, 5, 12, 13], [2, 3, 10, 11, 6, 7, 14, 15]),
-        (4, [0, 1, 2, 3, 8, 9, 10, 11], [4, 5, 6, 7, 12, 13, 14, 15]),
-    )
-    columns = (0, 2, 1, 3, 4, 6, 5, 7)  # that the rows then hold
+    side = _REGISTER_BITS // block.dtype.bitwidth
+    half, steps = side // 2, side.bit_length() - 1
+
+    def mixed(apart: int, is_second: bool) -> list[int]:
+        """Pieces of `apart` lanes from two rows in turn. Only the last pass crosses the middle."""
+        span = max(half, 2 * apart)
+        return [
+            start + is_second * span // 2 + piece + source + lane
+            for start in range(0, side, span)
+            for piece in range(0, span // 2, apart)
+            for source in (0, side)
+            for lane in range(apart)
+        ]
 
     def emit(call: _Call) -> None:
-        starts = (cgutils.intp_t(BLOCK * row) for row in range(BLOCK))
-        pointers = [call.pointer(0, start, BLOCK, call.stored(0, BLOCK)) for start in starts]
+        starts = (cgutils.intp_t(side * row) for row in range(side))
+        pointers = [call.pointer(0, start, side, call.stored(0, side)) for start in starts]
         rows = [call.builder.load(pointer, align=1) for pointer in pointers]
-        for apart, *orders in passes:
+        for apart in (1 << step for step in range(steps)):
             rows = [
-                call.shuffled(rows[row & ~apart], rows[row | apart], orders[bool(row & apart)])
-                for row in range(BLOCK)
+                call.shuffled(rows[row & ~apart], rows[row | apart], mixed(apart, row & apart > 0))
+                for row in range(side)
             ]
-        for row, column in zip(rows, columns, strict=True):
+        for number, row in enumerate(rows):
+            # Within each half, the columns have come out with the bits of their numbers reversed.
+            column = number & half | int(f"{number % half:0{steps - 1}b}"[::-1], 2)
             call.builder.store(row, pointers[column], align=1)
 
     return types.none(block), _lowering(emit)
 
 
-def _conversion(is_real: bool) -> Callable[..., Typed]:
+def _conversion(dtype: Any) -> Callable[..., Typed]:
     def convert(_: Any, lanes: Any) -> Typed:
         def emit(call: _Call) -> Any:
-            change = call.builder.sitofp if is_real else call.builder.fptosi
-            same = lanes == call.result
-            return call.values[0] if same else change(call.values[0], call.result.vector)
+            if lanes == call.result:
+                return call.values[0]
+            to_whole = call.builder.fptosi if lanes.is_real else call.builder.sext
+            change = call.builder.sitofp if call.result.is_real else to_whole
+            return change(call.values[0], call.result.vector)
 
-        return _Lanes(is_real, lanes.count)(lanes), _lowering(emit)
+        return _Lanes(dtype, lanes.count)(lanes), _lowering(emit)
 
     return convert
 
@@ -192,14 +201,18 @@ def _named(name: str, lanes: _Lanes, call: _Call, *operands: Any) -> Any:
     return call.builder.call(function, operands, fastmath=("nnan", "nsz"))
 
 
-def _floor(_: Any, lanes: Any) -> Typed:
-    return lanes(lanes), _lowering(lambda call: _named("floor", lanes, call, call.values[0]))
+def _function(name: str) -> Callable[..., Typed]:
+    def function(_: Any, lanes: Any) -> Typed:
+        return lanes(lanes), _lowering(lambda call: _named(name, lanes, call, call.values[0]))
+
+    return function
 
 
-def _limit(name: str) -> Callable[..., Typed]:
+def _limit(name: str, sign: str) -> Callable[..., Typed]:
     def limit(_: Any, lanes: Any, bound: Any) -> Typed:
         def emit(call: _Call) -> Any:
-            return _named(name, lanes, call, call.values[0], call.spread(1, lanes))
+            both = call.values[0], call.spread(1, lanes)
+            return _named(name, lanes, call, *both) if lanes.is_real else call.chosen(sign, *both)
 
         return lanes(lanes, bound), _lowering(emit)
 
@@ -215,7 +228,7 @@ def _define(function: Any, on_reals: str | None, on_wholes: str) -> None:
         if not isinstance(lanes, _Lanes) or (lanes.is_real and not on_reals):
             return None
         if other == lanes or isinstance(other, types.Number if lanes.is_real else types.Integer):
-            return _Lanes(False, lanes.count) if compares else lanes
+            return _Lanes(types.int32, lanes.count) if compares else lanes
         return None
 
     def emit(call: _Call) -> Any:
@@ -243,11 +256,12 @@ _DEFINITIONS: dict[str, Callable[..., Any]] = {
     "gather": _gather,
     "store": _store,
     "transpose": _transpose,
-    "real": _conversion(is_real=True),
-    "whole": _conversion(is_real=False),
-    "floor": _floor,
-    "at_least": _limit("maxnum"),
-    "at_most": _limit("minnum"),
+    "real": _conversion(types.float32),
+    "whole": _conversion(types.int32),
+    "floor": _function("floor"),
+    "root": _function("sqrt"),
+    "at_least": _limit("maxnum", ">"),
+    "at_most": _limit("minnum", "<"),
 }
 _OPERATIONS = {
     name: intrinsic(prefer_literal=name in ("load", "gather"))(definition)

@@ -3,9 +3,11 @@
 The compiler vectorises long plain loops by itself. These are for what it leaves scalar: short rows,
 reads at computed places, and transposes. LLVM fits them to whatever registers the processor has.
 
-Lanes are real (float32) or whole (int32). They take `+`, `-`, `*` and `>=`, whole ones also `&` and
-`>>`, with other lanes or with one number for all. Each operation rounds as NumPy's does and none is
-fused, so every machine gets the same bits. A `count` must be a constant, and an array contiguous.
+Lanes are real (float32), whole (int32) or short (int16), and an array of other integers loads as
+whole. They take `+`, `-`, `*` and `>=`, with lanes of their kind or with one number for all.
+Integers wrap, and also take `&` and an unsigned `>>`. Each operation rounds as NumPy's does and
+none is fused, so every machine gets the same bits. A `count` must be a constant, and an array
+contiguous.
 """
 
 import hashlib
@@ -20,7 +22,7 @@ from glyphsieve_io.kernels import Kernel
 
 Lanes = Any
 
-# The side of a square that `transpose` takes.
+# The side of a square of float32 that `transpose` takes.
 BLOCK = 8
 
 _CODE = hashlib.sha256(Path(__file__).with_name("lane_code.py").read_bytes()).hexdigest()
@@ -57,7 +59,7 @@ def store(array: NDArray[Any], at: int, lanes: Lanes) -> None:
 
 @_operation
 def transpose(block: NDArray[Any]) -> None:
-    """Transpose in place the square of float32 with which a flat array starts."""
+    """Transpose in place the square with which a flat array starts: 8 by 8, or 16 by 16 of int16."""
 
 
 @_operation
@@ -76,10 +78,15 @@ def floor(lanes: Lanes) -> Lanes:
 
 
 @_operation
+def root(lanes: Lanes) -> Lanes:
+    """The square root of real lanes, none of which may be negative."""
+
+
+@_operation
 def at_least(lanes: Lanes, least: Any) -> Lanes:
-    """The greater of the two in each real lane. Neither may be NaN."""
+    """The greater of the two in each lane. Neither may be NaN."""
 
 
 @_operation
 def at_most(lanes: Lanes, most: Any) -> Lanes:
-    """The lesser of the two in each real lane. Neither may be NaN."""
+    """The lesser of the two in each lane. Neither may be NaN."""

@@ -58,6 +58,7 @@ def kernel(
     *,
     inline: bool = ...,
     allocates: bool = ...,
+    nogil: bool = ...,
     fastmath: bool = ...,
     error_model: Literal["python", "numpy"] = ...,
 ) -> Callable[[Function], Function]: ...
@@ -69,7 +70,7 @@ def kernel(
     With `allocates=False` it and its callees make and return no array. Numba then counts no
     references, which otherwise costs two locked instructions for each slice or array passed on.
     """
-    options |= {"nogil": True, "inline": "always" if inline else "never"}
+    options = {"nogil": True, "inline": "always" if inline else "never"} | options
     if not allocates:
         options["_nrt"] = False
     mark: Any = partial(Kernel, **options)

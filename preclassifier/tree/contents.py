@@ -32,9 +32,6 @@ class Contents:
             [symbols.setdefault(symbol, len(symbols)) for _, symbol in numbers], np.int32
         )
         self.symbols = tuple(symbols)
-        #: Each class and its symbol, in arrays that can be indexed by a batch.
-        self.class_objects = np.fromiter(numbers, object, len(numbers))
-        self.symbol_objects = np.array(self.symbols, object)[self.symbol_numbers]
         leaves = np.concatenate([each.kept.leaves for each in populations]).astype(np.int64)
         members = np.repeat(self.owners, [len(each.kept.leaves) for each in populations])
         chances = np.concatenate([each.kept.counts / max(each.samples, 1) for each in populations])

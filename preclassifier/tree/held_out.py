@@ -119,7 +119,8 @@ def _looked_up(tree: "Tree", population: ClassPopulation) -> _Glyphs:
     else:
         sifted = whole_leaves(real.held_leaves[is_read], tree.contents)
     sifted = sifted.by_symbol(tree.contents)
-    is_own = tree.contents.symbol_objects[sifted.members] == population.symbol
+    own = tree.contents.symbols.index(population.symbol)
+    is_own = tree.contents.symbol_numbers[sifted.members] == own
     is_listed, symbols = np.zeros(len(is_read), np.bool_), np.zeros(len(is_read), np.int64)
     is_listed[np.flatnonzero(is_read)[sifted.owners[is_own]]] = True
     symbols[is_read] = np.diff(sifted.offsets)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from glyphsieve_io.bitmaps import offsets_of
 from glyphsieve_io.kernels import kernel
+from glyphsieve_io.kernels.objects import instances, tuples
 from preclassifier.glyphs.cleanup import PROBLEMS
 from preclassifier.tree.contents import Contents, GlyphClass
 
@@ -51,27 +52,17 @@ class Sifted(NamedTuple):
         return self._replace(offsets=offsets, members=self.members[kept], scores=self.scores[kept])
 
     def shortlists(self, contents: Contents) -> list[Shortlist]:
-        """Each field is made for the whole batch and then sliced, as objects cost the most."""
-        first = self.by_symbol(contents)
-        classes = tuple(contents.class_objects[self.members].tolist())
-        symbols = tuple(contents.symbol_objects[first.members].tolist())
-        scores, ends, symbol_ends = tuple(first.scores.tolist()), self.offsets, first.offsets
-        found, start, symbol_start = [], 0, 0
-        columns = (self.leaves, ends[1:], symbol_ends[1:], self.unfamiliar)
-        for leaf, end, symbol_end, unfamiliar in zip(*(c.tolist() for c in columns), strict=True):
-            # A frozen dataclass's own __init__ takes as long as the gate.
-            shortlist = object.__new__(Shortlist)
-            vars(shortlist).update(
-                leaf=leaf if leaf >= 0 else None,
-                symbols=symbols[symbol_start:symbol_end],
-                classes=classes[start:end],
-                error=_PROBLEMS.get(leaf),
-                scores=scores[symbol_start:symbol_end],
-                unfamiliar=unfamiliar,
-            )
-            found.append(shortlist)
-            start, symbol_start = end, symbol_end
-        return found
+        first, leaves = self.by_symbol(contents), self.leaves.tolist()
+        in_order = np.arange(len(first.scores), dtype=np.int32)
+        return instances(
+            Shortlist,
+            leaf=[leaf if leaf >= 0 else None for leaf in leaves],
+            symbols=tuples(contents.symbols, contents.symbol_numbers[first.members], first.offsets),
+            classes=tuples(contents.classes, self.members, self.offsets),
+            error=list(map(_PROBLEMS.get, leaves)),
+            scores=tuples(first.scores.tolist(), in_order, first.offsets),
+            unfamiliar=self.unfamiliar.tolist(),
+        )
 
 
 def whole_leaves(leaves: NDArray[np.int32], contents: Contents) -> Sifted:

@@ -20,8 +20,9 @@ Images = Iterable[Image | NDArray[Any]]
 #: A list, or an array of (count, height, width).
 Greys = Sequence[NDArray[np.uint8]]
 
-# A batch of this size stays in the processor's cache, and memory stays flat for any number.
-BATCH_PIXELS = 1 << 19
+# Each stage has to warm the caches again for a batch, so it is large. Memory still stays flat.
+BATCH_PIXELS, BATCH_IMAGES = 1 << 21, 2048
+_SMALL_PIXELS = 1 << 19
 _GREY = np.dtype(np.uint8)
 _WHITE = np.array(WHITE, _GREY)
 # Dark ink is the rule, so to overturn it takes this many votes, and this many for each dissent.
@@ -59,7 +60,7 @@ def _stack_batches(stack: NDArray[Any], polarity: Polarity) -> Iterator[Greys]:
     is_mask = stack.dtype == _GREY and scale == (0, 1) and bool(stack.any())
     sample = (greys(image[None])[0] for image in sample_of(stack))
     is_light = polarity == "auto" and _has_light_ink(sample, is_mask=is_mask)
-    step = max(1, BATCH_PIXELS // pixels)
+    step = min(max(1, BATCH_PIXELS // pixels), BATCH_IMAGES)
     for start in range(0, len(stack), step):
         batch = greys(stack[start : start + step])
         yield cast("Greys", ~batch if is_light else batch)
@@ -92,14 +93,15 @@ def _gathered(images: Images) -> Iterator[Greys]:
         # conversion or limit, and the checks would double their cost.
         if not (
             type(image) is np.ndarray
-            and image.dtype is _GREY
+            and image.dtype == _GREY
             and image.ndim == 2
-            and 0 < image.size < BATCH_PIXELS
+            and 0 < (size := image.size) < _SMALL_PIXELS
         ):
             image = to_grey(image)
+            size = image.size
         batch.append(image)
-        pixels += image.size
-        if pixels >= BATCH_PIXELS:
+        pixels += size
+        if pixels >= BATCH_PIXELS or len(batch) == BATCH_IMAGES:
             yield batch
             batch, pixels = [], 0
     if batch:
@@ -107,8 +109,8 @@ def _gathered(images: Images) -> Iterator[Greys]:
 
 
 def _is_small_grey(image: object) -> bool:
-    is_grey = isinstance(image, np.ndarray) and image.dtype is _GREY and image.ndim == 2
-    return is_grey and 0 < cast("NDArray[Any]", image).size < BATCH_PIXELS
+    is_grey = isinstance(image, np.ndarray) and image.dtype == _GREY and image.ndim == 2
+    return is_grey and 0 < cast("NDArray[Any]", image).size < _SMALL_PIXELS
 
 
 def _has_light_ink(sample: Iterable[NDArray[np.uint8]], *, is_mask: bool) -> bool:

@@ -59,7 +59,7 @@ def store(array: NDArray[Any], at: int, lanes: Lanes) -> None:
 
 @_operation
 def transpose(block: NDArray[Any]) -> None:
-    """Transpose in place the square with which a flat array starts: 8 by 8, or 16 by 16 of int16."""
+    """Transpose in place the square that starts a flat array: 8 by 8, or 16 by 16 of int16."""
 
 
 @_operation

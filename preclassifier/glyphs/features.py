@@ -22,6 +22,8 @@ from glyphsieve_io.kernels.lanes import (
     transpose,
     whole,
 )
+from glyphsieve_io.kernels.memory import aligned_empty
+from glyphsieve_io.preparation.pixels import int64
 from preclassifier.glyphs.cleanup import Glyphs, Runs
 from preclassifier.glyphs.frame import CELLS, resample
 
@@ -79,9 +81,7 @@ def extract(glyphs: Glyphs) -> NDArray[np.uint8]:
     """A row of features for each glyph. An image with no runs has zeros."""
     count = len(glyphs.statuses)
     rows = np.empty((-(-count // _LANES) * _LANES, FEATURE_COUNT), np.uint8)
-    # A register that straddles two cache lines takes twice as long to load and store.
-    shorts = np.empty(6 * _PLANE + 5 * _ROW + 32, np.int16)
-    shorts = shorts[-shorts.ctypes.data % 64 // 2 :]
+    shorts = aligned_empty((6 * _PLANE + 5 * _ROW,), np.int16)
     _extract_all(glyphs.runs, glyphs.offsets, shorts, np.empty(_LANES, np.int32), rows)
     return rows[:count]
 
@@ -142,9 +142,9 @@ def _ink_features(work: _Work) -> None:
     store(gains, 0, at_least(ink, LEAST_INK))
     for glyph in range(_LANES):
         gains[glyph] = np.uint32(INK_GAIN) // np.uint32(gains[glyph])
-    _pool(grid, EIGHT_ZONES, EIGHT_ZONES, work, np.int64(INK_FINE))
+    _pool(grid, EIGHT_ZONES, EIGHT_ZONES, work, int64(INK_FINE))
     store(gains, 0, load(gains, 0, _LANES) >> 1)
-    _pool(grid, FOUR_ZONES, FOUR_ZONES, work, np.int64(INK_COARSE))
+    _pool(grid, FOUR_ZONES, FOUR_ZONES, work, int64(INK_COARSE))
 
 
 @kernel(inline=True)
@@ -208,7 +208,7 @@ def _shadow_features(work: _Work) -> None:
     for at in range(0, _PLANE, _LANES):
         store(holes, at, at_least(load(holes, at, _LANES) - load(grid, at, _LANES), 0))
     work.gains[:] = HOLE_GAIN
-    _pool(holes, FOUR_ZONES, FOUR_ZONES, work, np.int64(HOLES))
+    _pool(holes, FOUR_ZONES, FOUR_ZONES, work, int64(HOLES))
 
 
 @kernel(allocates=False)
@@ -220,7 +220,7 @@ def _extract_all(
     rows: NDArray[np.uint8],
 ) -> None:
     features, planes, rest = shorts[:_PLANE], shorts[_PLANE : 5 * _PLANE], shorts[5 * _PLANE :]
-    band, grid = rest[: 2 * _ROW].view(np.float32), rest[2 * _ROW : _PLANE + 5 * _ROW]
+    band, grid = rest[: 2 * _ROW].view(np.float32), rest[2 * _ROW :]
     work = _Work(grid, planes, band, gains, features)
     for first in range(0, len(rows), _LANES):
         _fill_grid(runs, offsets[first : first + _LANES + 1], work)

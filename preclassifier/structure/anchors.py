@@ -11,6 +11,8 @@ from preclassifier.structure.planes import Points
 
 #: A tree with a gate has exactly this many projections, so a point fills one cache line.
 AXES = 64
+#: The first so many, its head, tell most classes apart.
+HEAD = 32
 #: No two points have a greater squared distance.
 FARTHEST = AXES * 255**2
 #: A point's yardstick is this plus its squared distance to the nearest anchor, which is about as
@@ -56,7 +58,7 @@ def distances(points: Points, centres: Points) -> NDArray[np.int32]:
     return _distances(np.ascontiguousarray(points), np.ascontiguousarray(centres))
 
 
-def _summed(terms: Callable[..., Any], points: Any, centres: Any) -> Any:
+def _summed(terms: Callable[..., Any], axes: int, points: Any, centres: Any) -> Any:
     """The signature and code of an intrinsic that sums the `terms` of two rows, as one vector."""
     from llvmlite import ir
     from numba import types
@@ -66,7 +68,7 @@ def _summed(terms: Callable[..., Any], points: Any, centres: Any) -> Any:
         return None
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        byte, short, wide = (ir.VectorType(ir.IntType(bits), AXES) for bits in (8, 16, 32))
+        byte, short, wide = (ir.VectorType(ir.IntType(bits), axes) for bits in (8, 16, 32))
         rows = []
         for at in (0, 2):
             data = context.make_array(signature.args[at])(context, builder, arguments[at]).data
@@ -75,7 +77,7 @@ def _summed(terms: Callable[..., Any], points: Any, centres: Any) -> Any:
         total = cgutils.get_or_insert_function(
             builder.module,
             ir.FunctionType(ir.IntType(32), [wide]),
-            f"llvm.vector.reduce.add.v{AXES}i32",
+            f"llvm.vector.reduce.add.v{axes}i32",
         )
         return builder.call(total, [terms(builder, *rows, short, wide)])
 
@@ -90,14 +92,14 @@ def squared_distance(_: Any, points: Any, point: Any, centres: Any, centre: Any)
         apart = builder.sub(builder.zext(one, short), builder.zext(other, short))
         return builder.mul(*[builder.sext(apart, wide)] * 2)
 
-    return _summed(squares, points, centres)
+    return _summed(squares, AXES, points, centres)
 
 
 @intrinsic
 def city_distance(_: Any, points: Any, point: Any, centres: Any, centre: Any) -> Any:
-    """The sum of the absolute differences. Its square is at most `AXES` squared distances.
+    """The summed differences of two heads. Its square is at most `HEAD` squared distances.
 
-    It stays in bytes, and so costs about a third of the squared distance.
+    It stays in bytes, and so costs about a sixth of the squared distance.
     """
 
     def sizes(builder: Any, one: Any, other: Any, _: Any, wide: Any) -> Any:
@@ -105,7 +107,7 @@ def city_distance(_: Any, points: Any, point: Any, centres: Any, centre: Any) ->
         greater, lesser = builder.select(is_less, other, one), builder.select(is_less, one, other)
         return builder.zext(builder.sub(greater, lesser), wide)
 
-    return _summed(sizes, points, centres)
+    return _summed(sizes, HEAD, points, centres)
 
 
 @kernel

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from glyphsieve_io.bitmaps import offsets_of
 from glyphsieve_io.kernels import kernel, trailing_zeros
+from glyphsieve_io.kernels.memory import aligned
 from preclassifier.population.records import REACH_UNIT, Region
 from preclassifier.structure.anchors import (
-    AXES,
     FARTHEST,
+    HEAD,
     SLACK,
     Anchors,
     city_distance,
@@ -23,7 +25,21 @@ from preclassifier.structure.structure import Located
 from preclassifier.tree.shortlists import Sifted
 
 _CLASS_BITS = 32
+_NO_KEY = np.iinfo(np.int64).max
 _ZERO, _ONE, _WORD = np.uint64(0), np.uint64(1), np.uint64(64)
+# Up to this many keys, counting the smaller ones is quicker than a sort that guesses branches.
+_FEW_KEYS = 48
+
+
+class _Table(NamedTuple):
+    """A gate laid out for `_sift`: each leaf's members stand by falling reach."""
+
+    centres: Points
+    heads: Points  # apart from the centres, so that more of them stay in the cache
+    reaches: NDArray[np.int32]
+    classes: NDArray[np.int32]
+    offsets: NDArray[np.int64]
+    members: NDArray[np.uint32]
 
 
 class Gate:
@@ -31,8 +47,8 @@ class Gate:
 
     def __init__(self, anchors: Anchors, regions: Sequence[Region], owners: Sequence[int]) -> None:
         """`owners` has the class number of each region."""
-        self.anchors = anchors
-        self.centres: Points = np.concatenate([each.centres for each in regions])
+        self.anchors, self._class_count = anchors, max(owners) + 1
+        self.centres: Points = aligned(np.concatenate([each.centres for each in regions]))
         self.reaches = np.concatenate([each.reaches for each in regions])
         self.classes = np.repeat(np.array(owners, "i4"), [len(each.reaches) for each in regions])
         sizes = np.concatenate([each.offsets[1:] - each.offsets[:-1] for each in regions])
@@ -49,112 +65,130 @@ class Gate:
             "leaf_centres": [each.tolist() for each in np.split(self.members, self.offsets[1:-1])],
         }
 
+    @cached_property
+    def _table(self) -> _Table:
+        leaves = np.repeat(np.arange(len(self.offsets) - 1), np.diff(self.offsets))
+        order = np.argsort(leaves << 32 | ~self.reaches.view("u4")[self.members], kind="stable")
+        heads, members = aligned(self.centres[:, :HEAD]), self.members[order].view(np.uint32)
+        return _Table(self.centres, heads, self.reaches, self.classes, self.offsets, members)
+
     def sift(self, glyphs: Located, widen: float) -> Sifted:
-        nearest = self.anchors.nearest(*glyphs)
+        nearest, (points, leaves) = self.anchors.nearest(*glyphs), glyphs
         parts = math.ceil(min(widen, FARTHEST) * REACH_UNIT)
         yardsticks = np.minimum((nearest + SLACK) * np.int64(parts) // REACH_UNIT, FARTHEST)
-        table = self.centres, self.reaches, self.classes, self.offsets, self.members
-        offsets, keys = _sift(*table, *glyphs, yardsticks, nearest)
-        unfamiliar = (glyphs.leaves >= 0) & (nearest > self.anchors.familiar[0])
+        held = (self.offsets[leaves.clip(0) + 1] - self.offsets[leaves.clip(0)]) * (leaves >= 0)
+        most, heads = held.max(initial=0), np.ascontiguousarray(points[:, :HEAD])
+        scratch = np.empty(most, "u4"), np.empty(most, "i8"), np.full(self._class_count, _NO_KEY)
+        offsets, keys = np.zeros(len(leaves) + 1, np.int64), np.empty(held.sum(), np.int64)
+        _sift(self._table, (heads, points, leaves, yardsticks), scratch, offsets, keys)
+        keys = keys[: offsets[-1]]
         members, scores = keys.astype(np.int32), (keys >> _CLASS_BITS).astype(np.int32)
-        return Sifted(glyphs.leaves, offsets, members, scores, unfamiliar)
+        # An added class's centre can be nearer than every anchor.
+        listed = np.flatnonzero(offsets[1:] > offsets[:-1])
+        nearest[listed] = np.minimum(nearest[listed], scores[offsets[listed]])
+        unfamiliar = (leaves >= 0) & (nearest > self.anchors.familiar[0])
+        return Sifted(leaves, offsets, members, scores, unfamiliar)
 
 
 @kernel(allocates=False)
-def _least_of_each(keys: NDArray[np.int64], start: int, end: int) -> int:
-    """Of neighbouring keys of one class, keep the least. Returns the new end."""
-    kept, last_class, least = np.uint64(start), np.int32(-1), 0
-    for at in range(np.uint64(start), np.uint64(end)):
-        key = keys[at]
-        is_new, last_class = np.int32(key) != last_class, np.int32(key)
-        least = key if is_new else min(least, key)
-        kept += np.uint64(is_new)
-        keys[kept - _ONE] = least
-    return int(np.int64(kept))
-
-
-@kernel(allocates=False)
-def _sort(keys: NDArray[np.int64], start: int, end: int) -> None:
-    """Shell's sort: as quick as insertion on a short list, and not quadratic on a long one."""
-    gap = 1
-    while 9 * gap < end - start:
-        gap = 3 * gap + 1
+def _sort(keys: NDArray[np.int64], ordered: NDArray[np.int64]) -> None:
+    """Sort keys that all differ into `ordered`: a few by their ranks, and more by Shell's way."""
+    count = np.uint64(len(keys))
+    if count <= _FEW_KEYS:
+        for at in range(count):
+            key, rank = keys[at], _ZERO
+            for other in range(count):
+                rank += np.uint64(keys[other] < key)
+            ordered[rank] = key
+        return
+    gap = _ONE
+    while np.uint64(9) * gap < count:
+        gap = np.uint64(3) * gap + _ONE
+    for at in range(count):
+        ordered[at] = keys[at]
     while gap:
-        for next_one in range(start + gap, end):
-            key, at = keys[np.uint64(next_one)], next_one
-            while at - gap >= start and keys[np.uint64(at - gap)] > key:
-                keys[np.uint64(at)] = keys[np.uint64(at - gap)]
-                at -= gap
-            keys[np.uint64(at)] = key
-        gap //= 3
+        for at in range(gap, count):
+            key, place = ordered[at], np.uint64(at)
+            while place >= gap and ordered[place - gap] > key:
+                ordered[place] = ordered[place - gap]
+                place -= gap
+            ordered[place] = key
+        gap //= np.uint64(3)
 
 
 @kernel(allocates=False)
 def _screen(
-    centres: Points,
-    reaches: NDArray[np.int32],
-    members: NDArray[np.int32],
-    points: Points,
-    point: int,
-    yardstick: int,
-    near: NDArray[np.int32],
-) -> int:
-    """Put in `near` the members that could pass, and count them. That is about one in fifteen.
+    table: _Table, leaf: int, heads: Points, point: int, yardstick: int, near: NDArray[np.uint32]
+) -> np.uint64:
+    """Put in `near` the centres of a leaf whose heads could pass, and count them: one in eight.
 
     The answers are gathered as bits. A branch on each would often be guessed wrong, and a store to
     a place that depends on one would hold up the loads behind it.
     """
-    count, size = _ZERO, np.uint64(len(members))
-    for first in range(_ZERO, size, _WORD):
-        bits = _ZERO
-        for bit in range(min(_WORD, size - first)):
-            centre = np.uint32(members[first + bit])
-            city = np.int64(city_distance(points, point, centres, centre))
-            could_pass = city * city * (REACH_UNIT // AXES) <= reaches[centre] * yardstick
-            bits |= np.uint64(could_pass) << bit
+    members, end, count = table.members, np.uint64(table.offsets[leaf + 1]), _ZERO
+    for first in range(np.uint64(table.offsets[leaf]), end, _WORD):
+        most = table.reaches[members[first]] * yardstick // (REACH_UNIT // HEAD)
+        too_far, bits, after = np.uint32(math.sqrt(most) + 1), _ZERO, min(first + _WORD, end)
+        for at in range(first, after):
+            city = np.uint32(city_distance(heads, point, table.heads, members[at]))
+            bits += bits + np.uint64(city < too_far)
         while bits:
-            near[count] = members[first + trailing_zeros(bits)]
+            near[count] = members[after - _ONE - trailing_zeros(bits)]
             bits, count = bits & bits - _ONE, count + _ONE
-    return int(np.int64(count))
+    return count
 
 
-@kernel
-def _sift(
-    centres: Points,
-    reaches: NDArray[np.int32],
-    classes: NDArray[np.int32],
-    offsets: NDArray[np.int64],
-    members: NDArray[np.int32],
+@kernel(allocates=False)
+def _passing(
+    table: _Table,
+    near: NDArray[np.uint32],
     points: Points,
-    leaves: NDArray[np.int32],
-    yardsticks: NDArray[np.int64],
-    nearest: NDArray[np.int32],
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Where each point's list ends, and the lists, as distances with classes in the low bits.
+    point: int,
+    yardstick: int,
+    keys: NDArray[np.int64],
+) -> np.uint64:
+    """Write the keys of those centres that pass, and count them."""
+    for at in range(len(near)):
+        centre = near[at]
+        distance = np.int64(squared_distance(points, point, table.centres, centre))
+        passes = distance * REACH_UNIT <= table.reaches[centre] * yardstick
+        keys[at] = distance << _CLASS_BITS | table.classes[centre] | -np.int64(not passes)
+    count = _ZERO
+    for at in range(len(near)):
+        keys[count] = keys[at]
+        count += np.uint64(keys[at] >= 0)
+    return count
 
-    `nearest` is lowered where a centre is nearer than every anchor, as an added class's can be.
-    """
-    most = 0
-    for leaf in leaves:
-        most += offsets[leaf + 1] - offsets[leaf] if leaf >= 0 else 0
-    ends, keys, filled = np.zeros(len(points) + 1, np.int64), np.empty(most, np.int64), 0
-    near, away = np.empty(len(centres), np.int32), np.empty(len(centres), np.int64)
-    for point, leaf in enumerate(leaves):
+
+@kernel(allocates=False)
+def _least_of_each(keys: NDArray[np.int64], least: NDArray[np.int64]) -> np.uint64:
+    """Keep each class's least key, and count them. `least` is all `_NO_KEY` before and after."""
+    for at in range(len(keys)):
+        least[np.uint32(keys[at])] = min(least[np.uint32(keys[at])], keys[at])
+    count = _ZERO
+    for at in range(len(keys)):
+        owner = np.uint32(keys[at])
+        key, least[owner] = least[owner], _NO_KEY
+        keys[count] = key
+        count += np.uint64(key != _NO_KEY)
+    return count
+
+
+@kernel(allocates=False)
+def _sift(
+    table: _Table,
+    glyphs: tuple[Points, Points, NDArray[np.int32], NDArray[np.int64]],
+    scratch: tuple[NDArray[np.uint32], NDArray[np.int64], NDArray[np.int64]],
+    ends: NDArray[np.int64],
+    lists: NDArray[np.int64],
+) -> None:
+    """Write each glyph's list, and where it ends. A key is a distance with a class below it."""
+    (heads, points, leaves, yardsticks), (near, keys, least) = glyphs, scratch
+    for point in range(len(leaves)):
+        count, leaf, yardstick = _ZERO, leaves[point], yardsticks[point]
         if leaf >= 0:
-            held, yardstick = members[offsets[leaf] : offsets[leaf + 1]], yardsticks[point]
-            count = np.uint64(_screen(centres, reaches, held, points, point, yardstick, near))
-            for at in range(count):
-                centre = np.uint32(near[at])
-                distance = np.int64(squared_distance(points, point, centres, centre))
-                passes = distance * REACH_UNIT <= reaches[centre] * yardstick
-                away[at] = distance << _CLASS_BITS | classes[centre] | -np.int64(not passes)
-            passed = np.uint64(filled)
-            for at in range(count):
-                keys[passed] = away[at]
-                passed += np.uint64(away[at] >= 0)
-            filled = _least_of_each(keys, filled, int(np.int64(passed)))
-            _sort(keys, ends[point], filled)
-            if filled > ends[point]:
-                nearest[point] = min(nearest[point], keys[ends[point]] >> _CLASS_BITS)
-        ends[point + 1] = filled
-    return ends, keys[:filled]
+            count = _screen(table, leaf, heads, point, yardstick, near)
+            count = _passing(table, near[:count], points, point, yardstick, keys)
+            count = _least_of_each(keys[:count], least)
+            _sort(keys[:count], lists[ends[point] :])
+        ends[point + 1] = ends[point] + np.int64(count)

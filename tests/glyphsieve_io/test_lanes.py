@@ -10,6 +10,7 @@ from glyphsieve_io.kernels.lanes import (
     gather,
     load,
     real,
+    root,
     store,
     transpose,
     whole,
@@ -50,3 +51,29 @@ def test_lanes_agree_with_numpy():
         assert not whole_rows[2].any()
         assert levels.tolist() == [9, *np.floor(x + 0.5).clip(0, 255), 9]
         assert np.array_equal(turned.reshape(8, 8), reals.reshape(8, 8).T)
+
+
+@kernel
+def apply_to_shorts(shorts, short_rows, wholes, roots):
+    x, y = load(shorts, 0, COUNT), load(shorts, COUNT, COUNT)
+    store(short_rows[0], 0, 3 * x - y * y + (x >> 4))
+    store(short_rows[1], 0, at_most(at_least(x, y), 9000))
+    store(wholes, 0, at_least(whole(x), -5) * whole(y))
+    store(roots, 0, root(real(whole(x) & 0xFFFF)))
+    transpose(shorts)
+
+
+def test_short_lanes_wrap_and_widen_as_numpys():
+    for shorts in np.random.default_rng(0).integers(-(2**15), 2**15, (50, 256), np.int16):
+        x, y, turned = shorts[:COUNT], shorts[COUNT : 2 * COUNT], shorts.copy()
+        rows, wholes, roots = (
+            np.empty((2, COUNT), "i2"),
+            np.empty(COUNT, "i4"),
+            np.empty(COUNT, "f4"),
+        )
+        apply_to_shorts(turned, rows, wholes, roots)
+        assert np.array_equal(rows[0], 3 * x - y * y + (x.view("u2") >> 4).view("i2"))
+        assert np.array_equal(rows[1], np.maximum(x, y).clip(max=9000))
+        assert np.array_equal(wholes, x.clip(-5).astype("i4") * y)
+        assert np.array_equal(roots, np.sqrt(x.view("u2").astype("f4")))
+        assert np.array_equal(turned.reshape(16, 16), shorts.reshape(16, 16).T)

@@ -10,9 +10,12 @@ from glyphsieve_io import InputError, pack_arrays, unpack_arrays
 from preclassifier import Tree, merge
 from preclassifier.building.stages import build
 from preclassifier.plan import Plan
+from preclassifier.population.records import REACH_UNIT, Region
 from preclassifier.population.rules import RULES
-from preclassifier.structure.anchors import AXES, FARTHEST, distances
+from preclassifier.structure.anchors import AXES, FARTHEST, HEAD, SLACK, Anchors, distances
+from preclassifier.structure.structure import Located
 from preclassifier.tree.file import FORMAT, VERSION
+from preclassifier.tree.gate import Gate
 from tests.preclassifier import plain
 from tests.preclassifier.helpers import GATED, images, sources
 
@@ -29,6 +32,30 @@ def test_distances_are_exact_to_the_largest():
     points[0], points[1] = 0, 255
     expected = ((points[:, None].astype(int) - points) ** 2).sum(axis=2)
     assert np.array_equal(distances(points, points), expected) and expected.max() == FARTHEST
+
+
+@pytest.mark.parametrize("count", [1, 63, 64, 65, 129, 700])
+def test_the_screen_and_the_sorts_lose_nothing_in_a_leaf_of_any_size(count):
+    """Some centres lie exactly at their reach, along a diagonal, where the screen has no slack."""
+    rng, point = np.random.default_rng(count), np.full((1, AXES), 100, np.uint8)
+    steps = rng.integers(5, 9, count)
+    centres = (point + rng.integers(-6, 7, (count, AXES))).astype(np.uint8)
+    centres[::2] = point + np.outer(steps[::2], np.arange(AXES) < HEAD)
+    away = distances(point, centres)[0]
+    reaches = (-(-away * REACH_UNIT // SLACK) - rng.integers(2, size=count)).astype(np.int32)
+    owners, only_leaf = rng.integers(count, size=count).tolist(), np.zeros(1, np.int32)
+    regions = [
+        Region(centres[n : n + 1], reaches[n : n + 1], np.arange(2), only_leaf)
+        for n in range(count)
+    ]
+    gate = Gate(Anchors(point, np.arange(2), only_leaf, only_leaf), regions, owners)
+    for widen in (1, 2):
+        expected = {}
+        for distance, owner, reach in sorted(zip(away, owners, reaches, strict=True)):
+            if distance * REACH_UNIT <= reach * SLACK * widen:
+                expected.setdefault(owner, distance)
+        found = gate.sift(Located(point, only_leaf), widen)
+        assert list(zip(found.members, found.scores, strict=True)) == list(expected.items())
 
 
 @pytest.mark.parametrize("widen", [1, 1.3, 1e9])

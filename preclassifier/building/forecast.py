@@ -5,6 +5,9 @@ import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from defect_model import Source
 from preclassifier.building.stages import expected_samples_per_class
 from preclassifier.glyphs.cleanup import clean
@@ -17,6 +20,7 @@ from preclassifier.structure.anchors import AXES
 
 _TIMED_CLASSES = 12
 _TIMED_SAMPLES = 192
+_ROUNDS, _ENOUGH_SECONDS = 5, 0.25
 # Classes run symbol by symbol through each font, so even steps could time one symbol alone.
 _STEP = (math.sqrt(5) - 1) / 2
 # Projecting, routing, the rule, and samples drawn past its stop add this much to a timed sample.
@@ -64,13 +68,19 @@ def _time_classes(sources: Sequence[Source]) -> tuple[float, float]:
     """The mean seconds to open a class, and to take one of its samples as far as features."""
     places = {int(number * _STEP % 1 * len(sources)) for number in range(_TIMED_CLASSES)}
     chosen = [sources[place] for place in sorted(places)]
-    opening, drawing = [], []
-    # The first pass may load kernels, so it is not counted.
-    for source in (chosen[0], *chosen):
-        started = time.thread_time()
-        sampler = source.open()
-        opened, count = time.thread_time(), min(sampler.batch, _TIMED_SAMPLES)
-        extract(clean(sampler.draw("forecast", 0, count).bitmaps))
-        opening.append(opened - started)
-        drawing.append((time.thread_time() - opened) / count)
-    return sum(opening[1:]) / len(chosen), sum(drawing[1:]) / len(chosen)
+    _time_class(chosen[0])  # It may load kernels, so it is not counted.
+    rounds: list[NDArray[np.float64]] = []
+    started = time.thread_time()
+    # The median leaves out cold caches, and a moment in which the machine was busy.
+    while len(rounds) < _ROUNDS and time.thread_time() - started < _ENOUGH_SECONDS:
+        rounds.append(np.mean([_time_class(source) for source in chosen], axis=0))
+    opening, drawing = np.median(rounds, axis=0).tolist()
+    return opening, drawing
+
+
+def _time_class(source: Source) -> tuple[float, float]:
+    started = time.thread_time()
+    sampler = source.open()
+    opened, count = time.thread_time(), min(sampler.batch, _TIMED_SAMPLES)
+    extract(clean(sampler.draw("forecast", 0, count).bitmaps))
+    return opened - started, (time.thread_time() - opened) / count

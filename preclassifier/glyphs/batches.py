@@ -22,7 +22,8 @@ Greys = Sequence[NDArray[np.uint8]]
 
 # Each stage has to warm the caches again for a batch, so it is large. Memory still stays flat.
 BATCH_PIXELS, BATCH_IMAGES = 1 << 21, 2048
-_SMALL_PIXELS = 1 << 19
+# A list's first batch ends after so many, as a list that has to be decoded is judged by it alone.
+_FIRST_PIXELS = 1 << 19
 _GREY = np.dtype(np.uint8)
 _WHITE = np.array(WHITE, _GREY)
 # Dark ink is the rule, so to overturn it takes this many votes, and this many for each dissent.
@@ -87,7 +88,7 @@ def _list_batches(images: Images, polarity: Polarity) -> Iterator[Greys]:
 
 def _gathered(images: Images) -> Iterator[Greys]:
     batch: list[NDArray[np.uint8]] = []
-    pixels = 0
+    pixels, most_pixels, most_images = 0, _FIRST_PIXELS, _FIRST_PIXELS
     for image in images:
         # `_is_small_grey`, written out: a call would cost a tenth of a lookup. Such arrays need no
         # conversion or limit, and the checks would double their cost.
@@ -95,22 +96,22 @@ def _gathered(images: Images) -> Iterator[Greys]:
             type(image) is np.ndarray
             and image.dtype == _GREY
             and image.ndim == 2
-            and 0 < (size := image.size) < _SMALL_PIXELS
+            and 0 < (size := image.size) < _FIRST_PIXELS
         ):
             image = to_grey(image)
             size = image.size
         batch.append(image)
         pixels += size
-        if pixels >= BATCH_PIXELS or len(batch) == BATCH_IMAGES:
+        if pixels >= most_pixels or len(batch) == most_images:
             yield batch
-            batch, pixels = [], 0
+            batch, pixels, most_pixels, most_images = [], 0, BATCH_PIXELS, BATCH_IMAGES
     if batch:
         yield batch
 
 
 def _is_small_grey(image: object) -> bool:
     is_grey = isinstance(image, np.ndarray) and image.dtype == _GREY and image.ndim == 2
-    return is_grey and 0 < cast("NDArray[Any]", image).size < _SMALL_PIXELS
+    return is_grey and 0 < cast("NDArray[Any]", image).size < _FIRST_PIXELS
 
 
 def _has_light_ink(sample: Iterable[NDArray[np.uint8]], *, is_mask: bool) -> bool:

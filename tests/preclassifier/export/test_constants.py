@@ -20,9 +20,9 @@ PORTED = {
         for module in pkgutil.iter_modules(preparation.__path__, f"{preparation.__name__}.")
     },
     "glyphsieve_io.ink_votes": "",
-    "preclassifier.glyphs.batches": "",
+    "preclassifier.glyphs.batches": "BATCH_PIXELS BATCH_IMAGES",
     "preclassifier.glyphs.cleanup": "WORD Y START END GLYPH BLANK CROWDED",
-    "preclassifier.tree.gate": "AXES CLASS_BITS FARTHEST",
+    "preclassifier.tree.gate": "CLASS_BITS FARTHEST HEAD FEW_KEYS NO_KEY",
     "preclassifier.export.tables": "AXES NARROW_MARKS MARKS_AT_ONCE",
 }
 IN_C_AS = {

@@ -35,37 +35,9 @@ format: $(INSTALLED) ## Format the code
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-# See docs/benchmarks.md. The peers are not pinned, so they get an environment of their own.
-OUT ?= build/benchmarks
-BENCH := $(OUT)/venv/bin/python -m benchmarks
-TREE := $(OUT)/gated.npz
-
 bench: ## Run the benchmarks, for over an hour: make bench DATA=folder
 	@test -d "$(DATA)" || { echo "Name the data folder: make bench DATA=folder"; exit 2; }
-	$(PYTHON) -m venv $(OUT)/venv
-	$(OUT)/venv/bin/pip install --quiet --constraint requirements.txt --editable '.[bench]'
-	$(BENCH).jobs latin --out $(OUT)
-	$(BENCH).jobs hanzi --out $(OUT)
-	$(BENCH).jobs scale --out $(OUT)
-	$(BENCH).scans "$(DATA)" $(TREE) $(OUT)/broad.npz $(OUT)/baird-mallows.npz --hanzi $(OUT)/hanzi.npz
-	$(BENCH).curves "$(DATA)" $(OUT) docs/images/curves.png
-	$(BENCH).unfamiliar $(TREE) "$(DATA)"
-	$(BENCH).generator $(TREE)
-	$(BENCH).samples
-	$(BENCH).training "$(DATA)"
-	$(BENCH).data_loader
-	$(BENCH).growth
-	$(BENCH).scaling
-	$(BENCH).mixed_load
-	$(BENCH).soak
-	$(BENCH).lookup $(TREE) $(OUT)/baird-mallows.npz $(OUT)/hanzi.npz
-	$(BENCH).exported speed $(TREE) "$(DATA)"
-	$(BENCH).exported platforms $(TREE) "$(DATA)"
-	$(BENCH).recognition $(TREE) "$(DATA)"
-	$(BENCH).lines $(OUT)/broad.npz "$(DATA)"
-	$(BENCH).real_glyphs "$(DATA)"
-	$(BENCH).coverage $(TREE) "$(DATA)"
-	$(BENCH).calibration "$(DATA)" --hanzi-font "Noto Sans CJK SC" --hanzi-font "AR PL SungtiL GB"
+	@$(MAKE) --no-print-directory --keep-going --file benchmarks/all.mk
 
 lock: | $(BIN)/pip ## Pin the dependencies again; LOCK_FLAGS=--upgrade takes new releases
 	$(BIN)/pip install --quiet uv==$(UV_VERSION)
@@ -87,6 +59,6 @@ $(RUNNABLE): pyproject.toml requirements.txt | $(BIN)/pip
 # The tests start hundreds of processes, which would each compile the libraries again where
 # PYTHONDONTWRITEBYTECODE is set. Some libraries ship files that are not meant to compile.
 $(INSTALLED): $(RUNNABLE) requirements-dev.txt
-	$(PIP) --requirement requirements-dev.txt
-	@$(BIN)/python -m compileall -qq -j0 $(VENV)/lib || true
+	$(BIN)/python -m tests.warm_up & $(PIP) --requirement requirements-dev.txt && \
+		{ $(BIN)/python -m compileall -qq -j0 $(VENV)/lib; wait $$!; }
 	@touch $@

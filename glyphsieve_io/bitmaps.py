@@ -64,11 +64,15 @@ class Bitmaps:
     @classmethod
     def of(cls, arrays: Sequence[NDArray[np.uint8]]) -> Self:
         """Copy 2-D arrays of bytes, as they are, into one batch."""
-        heights = np.fromiter(map(len, arrays), np.int64, len(arrays))
-        widths = np.array([array.shape[1] for array in arrays], np.int64)
+        if isinstance(arrays, np.ndarray) and arrays.ndim == 3:
+            heights, widths = (np.full(len(arrays), side, np.int64) for side in arrays.shape[1:])
+            pixels = arrays.flatten().view(np.uint8)
+        else:
+            heights = np.fromiter(map(len, arrays), np.int64, len(arrays))
+            widths = np.array([array.shape[1] for array in arrays], np.int64)
+            # For many small arrays, this is several times as fast as np.concatenate.
+            pixels = np.frombuffer(bytearray().join([each.tobytes() for each in arrays]), np.uint8)
         offsets = offsets_of(heights * widths)
-        # For many small arrays, this is several times as fast as np.concatenate.
-        pixels = np.frombuffer(bytearray().join([array.tobytes() for array in arrays]), np.uint8)
         if len(pixels) != offsets[-1]:
             raise TypeError("a batch is made of 2-D arrays with one byte for each pixel")
         return cls(pixels, offsets, heights, widths)

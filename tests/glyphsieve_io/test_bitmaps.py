@@ -5,7 +5,7 @@ import pytest
 
 from defect_model import Defects, FontSource
 from glyphsieve_io import InputError
-from glyphsieve_io.bitmaps import MARGIN, binarize
+from glyphsieve_io.bitmaps import MARGIN, Bitmaps, binarize
 from tests.defect_model.helpers import TERMES, draw
 
 GLYPH = draw("R", face=TERMES, size=40.0).image(0)
@@ -47,3 +47,15 @@ def test_a_generated_image_reads_back_as_the_bitmap_that_was_generated(symbol):
     batch = binarize([samples.image(index) for index in range(100)])
     for index in range(100):
         assert np.array_equal(batch[index], np.pad(samples.bitmaps[index], MARGIN))
+
+
+@pytest.mark.parametrize(
+    "view", [np.asarray, np.asfortranarray, np.transpose, lambda stack: stack[::-1, 1:, ::2]]
+)
+def test_a_stack_of_any_layout_is_copied_as_its_images_would_be(view):
+    stack = view(np.random.default_rng(0).integers(0, 256, (4, 5, 6), np.uint8))
+    batch = Bitmaps.of(stack)
+    assert [batch[index].tolist() for index in range(len(batch))] == stack.tolist()
+    assert not np.shares_memory(batch.pixels, stack)
+    with pytest.raises(TypeError, match="one byte for each pixel"):
+        Bitmaps.of(stack.astype(np.uint16))

@@ -37,7 +37,8 @@ def counters(served: Served) -> Counter[str]:
         round_trips=info["total_reads_processed"],
         bytes=info["total_net_input_bytes"] + info["total_net_output_bytes"],
         cpu_microseconds=round(1e6 * (info["used_cpu_user"] + info["used_cpu_sys"])),
-        busy_microseconds=info["eventloop_duration_sum"],  # includes waiting for the disk
+        # This includes waiting for the disk. Redis counts it from version 7.2.
+        busy_microseconds=info.get("eventloop_duration_sum", 0),
     )
 
 
@@ -76,18 +77,21 @@ def populate(workers: int, fonts: int) -> Population:
 def print_capacity(run: Population, workers: int) -> None:
     shard = {name: total / run.shards for name, total in run.cost.items()}
     seconds = workers * run.seconds / run.shards
-    busy = max(shard["busy_microseconds"], shard["cpu_microseconds"]) / 1e6
     print(
         f"A shard of {seconds:.2f} s costs Redis {shard['round_trips']:.0f} round trips, "
         f"{shard['commands']:.0f} commands (counting those inside scripts), "
-        f"{shard['bytes'] / 1e3:.1f} kB, {shard['cpu_microseconds'] / 1e3:.1f} ms of CPU and "
-        f"{busy * 1e3:.1f} ms with its waits for the disk."
+        f"{shard['bytes'] / 1e3:.1f} kB and {shard['cpu_microseconds'] / 1e3:.1f} ms of CPU.\n"
+        f"At {HEADROOM:.0%} busy, one Redis feeds "
+        f"{HEADROOM * seconds * 1e6 / shard['cpu_microseconds']:.0f} workers by CPU, and "
+        f"{HEADROOM * GIGABIT_BYTES * seconds / shard['bytes']:.0f} by a gigabit link."
     )
+    if "busy_microseconds" not in shard:
+        print("Its waits for the disk are left out: they need Redis 7.2 or Valkey.")
+        return
+    busy = max(shard["busy_microseconds"], shard["cpu_microseconds"]) / 1e6
     print(
-        f"At {HEADROOM:.0%} busy, one Redis feeds {HEADROOM * seconds / busy:.0f} workers "
-        "or more, as writes that arrive together share one flush "
-        f"({HEADROOM * seconds * 1e6 / shard['cpu_microseconds']:.0f} by CPU alone; "
-        f"{HEADROOM * GIGABIT_BYTES * seconds / shard['bytes']:.0f} by a gigabit link)."
+        f"With its waits for the disk it costs {busy * 1e3:.1f} ms, which allows "
+        f"{HEADROOM * seconds / busy:.0f} workers, or more as their writes share a flush."
     )
 
 

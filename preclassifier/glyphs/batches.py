@@ -19,11 +19,15 @@ from glyphsieve_io.shapes import ONE_IMAGE_CURE, check_is_stack, stack_channels_
 Images = Iterable[Image | NDArray[Any]]
 #: A list, or an array of (count, height, width).
 Greys = Sequence[NDArray[np.uint8]]
+#: The pixels and the images at which a batch ends.
+Size = tuple[int, int]
 
-# Each stage has to warm the caches again for a batch, so it is large. Memory still stays flat.
-BATCH_PIXELS, BATCH_IMAGES = 1 << 21, 2048
-# A list's first batch ends after so many, as a list that has to be decoded is judged by it alone.
-_FIRST_PIXELS = 1 << 19
+# Answers depend on this: a list that has to be decoded gets the polarity of its first batch, and
+# a recogniser judges the size of type batch by batch.
+BATCH_PIXELS = 1 << 19
+# Each stage of a lookup warms the caches again for a batch, so after the first they are larger.
+LOOKUP_PIXELS, LOOKUP_IMAGES = 1 << 21, 2048
+_USUAL_SIZE = BATCH_PIXELS, BATCH_PIXELS
 _GREY = np.dtype(np.uint8)
 _WHITE = np.array(WHITE, _GREY)
 # Dark ink is the rule, so to overturn it takes this many votes, and this many for each dissent.
@@ -32,19 +36,22 @@ _STATE_POLARITY = "State the polarity, 'light' or 'dark', to be sure."
 
 
 def bilevel_batches(images: Images, polarity: Polarity) -> Iterator[Bitmaps]:
-    return (binarize(batch, polarity) for batch in grey_batches(images, polarity))
+    greys = grey_batches(images, polarity, most=(LOOKUP_PIXELS, LOOKUP_IMAGES))
+    return (binarize(batch, polarity) for batch in greys)
 
 
-def grey_batches(images: Images, polarity: Polarity = "dark") -> Iterator[Greys]:
+def grey_batches(
+    images: Images, polarity: Polarity = "dark", *, most: Size = _USUAL_SIZE
+) -> Iterator[Greys]:
     """The images in grey. With the polarity "auto", a set whose ink is light is made dark."""
     if isinstance(images, Image | str | bytes):
         raise InputError(ONE_IMAGE_CURE)
     if hasattr(images, "__array__") and (stack := np.asarray(images)).dtype != object:
-        return _stack_batches(stack, polarity) if stack.shape[:1] != (0,) else iter(())
-    return _list_batches(images, polarity)
+        return _stack_batches(stack, polarity, most) if stack.shape[:1] != (0,) else iter(())
+    return _list_batches(images, polarity, most)
 
 
-def _stack_batches(stack: NDArray[Any], polarity: Polarity) -> Iterator[Greys]:
+def _stack_batches(stack: NDArray[Any], polarity: Polarity, most: Size) -> Iterator[Greys]:
     """One scale serves the whole stack, and no image of it is touched on its own."""
     check_is_stack(stack)
     stack = stack_channels_last(stack)
@@ -61,14 +68,14 @@ def _stack_batches(stack: NDArray[Any], polarity: Polarity) -> Iterator[Greys]:
     is_mask = stack.dtype == _GREY and scale == (0, 1) and bool(stack.any())
     sample = (greys(image[None])[0] for image in sample_of(stack))
     is_light = polarity == "auto" and _has_light_ink(sample, is_mask=is_mask)
-    step = min(max(1, BATCH_PIXELS // pixels), BATCH_IMAGES)
+    step = min(max(1, most[0] // pixels), most[1])
     for start in range(0, len(stack), step):
         batch = greys(stack[start : start + step])
         yield cast("Greys", ~batch if is_light else batch)
 
 
-def _list_batches(images: Images, polarity: Polarity) -> Iterator[Greys]:
-    batches = _gathered(images)
+def _list_batches(images: Images, polarity: Polarity, most: Size) -> Iterator[Greys]:
+    batches = _gathered(images, most)
     if (first := next(batches, None)) is None:
         return
     # Arrays can be sampled all along their list. Other images are decoded once, as they come.
@@ -86,9 +93,9 @@ def _list_batches(images: Images, polarity: Polarity) -> Iterator[Greys]:
         yield list(map(np.invert, scaled)) if is_light else scaled
 
 
-def _gathered(images: Images) -> Iterator[Greys]:
+def _gathered(images: Images, most: Size) -> Iterator[Greys]:
     batch: list[NDArray[np.uint8]] = []
-    pixels, most_pixels, most_images = 0, _FIRST_PIXELS, _FIRST_PIXELS
+    pixels, (most_pixels, most_images) = 0, _USUAL_SIZE
     for image in images:
         # `_is_small_grey`, written out: a call would cost a tenth of a lookup. Such arrays need no
         # conversion or limit, and the checks would double their cost.
@@ -96,7 +103,7 @@ def _gathered(images: Images) -> Iterator[Greys]:
             type(image) is np.ndarray
             and image.dtype == _GREY
             and image.ndim == 2
-            and 0 < (size := image.size) < _FIRST_PIXELS
+            and 0 < (size := image.size) < BATCH_PIXELS
         ):
             image = to_grey(image)
             size = image.size
@@ -104,14 +111,14 @@ def _gathered(images: Images) -> Iterator[Greys]:
         pixels += size
         if pixels >= most_pixels or len(batch) == most_images:
             yield batch
-            batch, pixels, most_pixels, most_images = [], 0, BATCH_PIXELS, BATCH_IMAGES
+            batch, pixels, (most_pixels, most_images) = [], 0, most
     if batch:
         yield batch
 
 
 def _is_small_grey(image: object) -> bool:
     is_grey = isinstance(image, np.ndarray) and image.dtype == _GREY and image.ndim == 2
-    return is_grey and 0 < cast("NDArray[Any]", image).size < _FIRST_PIXELS
+    return is_grey and 0 < cast("NDArray[Any]", image).size < BATCH_PIXELS
 
 
 def _has_light_ink(sample: Iterable[NDArray[np.uint8]], *, is_mask: bool) -> bool:

@@ -103,6 +103,20 @@ def test_one_size_of_type_tells_small_letters_from_capitals(points):
     assert printed.error(trained.recognize(images, same_size=True), symbols) < 0.03
 
 
+@pytest.mark.parametrize("form", [list, np.stack])
+def test_the_size_of_type_is_judged_anew_every_few_hundred_images(form):
+    trained = classifiers.train(Examples.of_images(*page(14, 50)))
+    images, symbols = [], []
+    for points in (7, 7, 11, 7):
+        glyphs, labels = page(points, 11)
+        for index in np.random.default_rng(points).permutation(len(glyphs))[:128]:
+            height, width = glyphs[index].shape
+            images.append(np.full((64, 64), 255, np.uint8))
+            images[-1][:height, :width] = glyphs[index]
+            symbols.append(labels[index])
+    assert printed.error(trained.recognize(form(images), same_size=True), symbols) < 0.02
+
+
 def test_frequencies_decide_between_shapes_that_are_alike():
     examples, (rings, _) = Examples.of_images(*page(14, 50)), printed.fresh(symbols="o", size=17)
     for common in "oO":

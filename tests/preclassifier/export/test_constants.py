@@ -20,7 +20,7 @@ PORTED = {
         for module in pkgutil.iter_modules(preparation.__path__, f"{preparation.__name__}.")
     },
     "glyphsieve_io.ink_votes": "",
-    "preclassifier.glyphs.batches": "BATCH_PIXELS BATCH_IMAGES",
+    "preclassifier.glyphs.batches": "LOOKUP_PIXELS LOOKUP_IMAGES",
     "preclassifier.glyphs.cleanup": "WORD Y START END GLYPH BLANK CROWDED",
     "preclassifier.tree.gate": "CLASS_BITS FARTHEST HEAD FEW_KEYS NO_KEY",
     "preclassifier.export.tables": "AXES NARROW_MARKS MARKS_AT_ONCE",

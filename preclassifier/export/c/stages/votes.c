@@ -7,7 +7,7 @@
 enum {
     SAMPLE = 48,
     SAMPLE_BITS = 6,
-    FIRST_PIXELS = 1 << 19, /* a set with an image this large is judged by so many of its pixels */
+    BATCH_PIXELS = 1 << 19, /* a set with an image this large is judged by so many of its pixels */
     /* Votes for one shade that settle the matter, if the other has none. */
     UNANIMOUS_DARK = 4,
     UNANIMOUS_LIGHT = 12,
@@ -100,11 +100,11 @@ static int choose_voters(const glyphsieve_image *images, size_t count,
 {
     int size = sample_of(images, count, sample), are_small = 1;
     for (int i = 0; i < size; i++)
-        are_small &= sample[i]->width * sample[i]->height < FIRST_PIXELS;
+        are_small &= sample[i]->width * sample[i]->height < BATCH_PIXELS;
     if (are_small)
         return size;
     size_t first = 0;
-    for (size_t pixels = 0; pixels < FIRST_PIXELS; first++)
+    for (size_t pixels = 0; pixels < BATCH_PIXELS; first++)
         pixels += images[first].width * images[first].height;
     return sample_of(images, first, sample);
 }

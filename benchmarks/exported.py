@@ -16,7 +16,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -33,7 +33,7 @@ from preclassifier.export.tables import workspace_size
 Glyphs = list[NDArray[np.uint8]]
 
 BILEVEL_SETS, GREY_SETS = ["old_books", "commentaries"], ["typewriter", "receipts"]
-FILES, ROUNDS, STATED_SIDE = 4000, 5, 64
+FILES, ROUNDS, PASSES, STATED_SIDE = 4000, 8, 2, 64
 WASI = """
 const { WASI } = require("node:wasi"), args = process.argv.slice(1);
 const wasi = new WASI({ version: "preview1", args, preopens: { ".": "." }, returnOnExit: true });
@@ -89,10 +89,10 @@ def make(folder: Path, compiler: str, *settings: str) -> None:
     run(["make", f"CC={compiler} -Werror", *settings], folder)
 
 
-def rate_in_c(glyphs: Glyphs, folder: Path, checksum: int) -> float:
+def rate_in_c(glyphs: Glyphs, timer: Path, checksum: int) -> float:
     sides = [np.array(glyph.shape[::-1], np.uint32).tobytes() for glyph in glyphs]
     given = b"".join(side + glyph.tobytes() for side, glyph in zip(sides, glyphs, strict=True))
-    seconds, found = run(["./timer", str(len(glyphs)), str(ROUNDS)], folder, given)[0].split()
+    seconds, found = run([timer, str(len(glyphs)), str(PASSES)], timer.parent, given)[0].split()
     if int(found) != checksum:
         sys.exit("C and Python gave different answers in memory.")
     return len(glyphs) / float(seconds)
@@ -101,7 +101,7 @@ def rate_in_c(glyphs: Glyphs, folder: Path, checksum: int) -> float:
 def rate_in_python(glyphs: Glyphs, tree: Tree) -> tuple[float, int]:
     """And the checksum that exported.c must find."""
     seconds = []
-    for _ in range(ROUNDS):
+    for _ in range(PASSES):
         start = time.process_time()
         found = tree.lookup(glyphs, "dark")
         seconds.append(time.process_time() - start)
@@ -110,22 +110,37 @@ def rate_in_python(glyphs: Glyphs, tree: Tree) -> tuple[float, int]:
     return len(glyphs) / min(seconds), checksum
 
 
+def make_timers(folder: Path) -> dict[str, Path]:
+    """A program for each way to compile the library, by the name of its row."""
+    timers: dict[str, Path] = {}
+    sources = ["-O2", "-I.", Path(__file__).with_suffix(".c"), "glyphsieve.o", "tree.o"]
+    for compiler, *settings in (["clang"], ["gcc", "NATIVE="], ["gcc"]):
+        make(folder, compiler, *settings)
+        run([compiler, *sources, "-o", timer := folder / f"timer{len(timers)}"], folder)
+        timers[f"C, `{shlex.join(['make', f'CC={compiler}', *settings])}`"] = timer
+    return timers
+
+
+def best_rates(glyphs: Glyphs, tree: Tree, timers: Collection[Path]) -> list[float]:
+    """Python's and each timer's. They take turns, as a machine's speed drifts."""
+    rounds = []
+    for _ in range(ROUNDS):
+        rate, checksum = rate_in_python(glyphs, tree)
+        rounds.append([rate, *(rate_in_c(glyphs, timer, checksum) for timer in timers)])
+    return list(map(max, zip(*rounds, strict=True)))
+
+
 def speed(tree: Tree, tree_file: Path, data: Path, folder: Path) -> None:
     sets = {
         "Generated": fresh_glyphs(tree),
         "Real, bilevel": real_glyphs(data, BILEVEL_SETS[:1], 10_000),
         "Real, grey": real_glyphs(data, GREY_SETS, 10_000),
     }
+    timers = make_timers(folder)
+    columns = [best_rates(glyphs, tree, timers.values()) for glyphs in sets.values()]
     print_headings("Glyphs a second, in memory", *sets)
-    rates, checksums = zip(*(rate_in_python(each, tree) for each in sets.values()), strict=True)
-    print_row("Python, `tree.lookup`", *(f"{rate:,.0f}" for rate in rates))
-    timer = ["-O2", "-I.", Path(__file__).with_suffix(".c"), "glyphsieve.o", "tree.o", "-otimer"]
-    for compiler, *settings in (["clang"], ["gcc", "NATIVE="], ["gcc"]):
-        make(folder, compiler, *settings)
-        run([compiler, *timer], folder)
-        pairs = zip(sets.values(), checksums, strict=True)
-        cells = [f"{rate_in_c(glyphs, folder, checksum):,.0f}" for glyphs, checksum in pairs]
-        print_row(f"C, `{shlex.join(['make', f'CC={compiler}', *settings])}`", *cells)
+    for name, *rates in zip(["Python, `tree.lookup`", *timers], *columns, strict=True):
+        print_row(name, *(f"{rate:,.0f}" for rate in rates))
 
     paths = write_pgms(data, folder)
     (expected, slow), (printed, quick) = (

@@ -35,7 +35,7 @@ format: $(INSTALLED) ## Format the code
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-bench: ## Run the benchmarks, for over an hour: make bench DATA=folder
+bench: ## Run the benchmarks, for about an hour: make bench DATA=folder
 	@test -d "$(DATA)" || { echo "Name the data folder: make bench DATA=folder"; exit 2; }
 	@$(MAKE) --no-print-directory --keep-going --file benchmarks/all.mk
 

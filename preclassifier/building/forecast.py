@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from defect_model import Source
 from preclassifier.building.stages import expected_samples_per_class
@@ -20,7 +19,7 @@ from preclassifier.structure.anchors import AXES
 
 _TIMED_CLASSES = 12
 _TIMED_SAMPLES = 192
-_ROUNDS, _ENOUGH_SECONDS = 5, 0.25
+_ROUNDS, _ENOUGH_SECONDS = 25, 0.5
 # Classes run symbol by symbol through each font, so even steps could time one symbol alone.
 _STEP = (math.sqrt(5) - 1) / 2
 # Projecting, routing, the rule, and samples drawn past its stop add this much to a timed sample.
@@ -69,12 +68,12 @@ def _time_classes(sources: Sequence[Source]) -> tuple[float, float]:
     places = {int(number * _STEP % 1 * len(sources)) for number in range(_TIMED_CLASSES)}
     chosen = [sources[place] for place in sorted(places)]
     _time_class(chosen[0])  # It may load kernels, so it is not counted.
-    rounds: list[NDArray[np.float64]] = []
+    rounds: list[list[tuple[float, float]]] = []
     started = time.thread_time()
-    # The median leaves out cold caches, and a moment in which the machine was busy.
+    # Cold caches and a busy spell only add time, and a job outlasts them: keep each class's least.
     while len(rounds) < _ROUNDS and time.thread_time() - started < _ENOUGH_SECONDS:
-        rounds.append(np.mean([_time_class(source) for source in chosen], axis=0))
-    opening, drawing = np.median(rounds, axis=0).tolist()
+        rounds.append([_time_class(source) for source in chosen])
+    opening, drawing = np.min(rounds, axis=0).mean(axis=0).tolist()
     return opening, drawing
 
 

@@ -81,9 +81,20 @@ def PyObject_GenericSetAttr(owner: Address, name: Address, value: Address) -> An
     """`object.__setattr__`, which gives 0 for success."""
 
 
+@_in_c("intc")
+def PyObject_GC_IsTracked(owner: Address) -> Any:
+    """Safe for any object."""
+
+
 @_in_c("void")
 def PyObject_GC_UnTrack(owner: Address) -> Any:
-    """It may be called again."""
+    """Damages memory if the object is of a type that the collector never tracks."""
+
+
+@kernel(inline=True)
+def _hide(owner: Address) -> None:
+    if PyObject_GC_IsTracked(owner):
+        PyObject_GC_UnTrack(owner)
 
 
 @kernel(allocates=False, nogil=False)
@@ -95,7 +106,7 @@ def _fill_with_tuples(
         new = PyTuple_New(len(own))
         if not new:
             raise MemoryError
-        PyObject_GC_UnTrack(new)
+        _hide(new)
         PyList_SetItem(made, index, new)
         for place in range(len(own)):
             item = PySequence_GetItem(items, own[place])
@@ -108,6 +119,6 @@ def _fill_with_tuples(
 def _set_each(owners: Address, name: Address, values: Address, count: int) -> None:
     for index in range(count):
         owner = PyList_GetItem(owners, index)
-        PyObject_GC_UnTrack(owner)
+        _hide(owner)
         if PyObject_GenericSetAttr(owner, name, PyList_GetItem(values, index)):
             raise AttributeError("the attribute could not be set")

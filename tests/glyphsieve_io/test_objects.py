@@ -1,5 +1,6 @@
 """Objects made in a kernel are those that Python would make, and no reference goes astray."""
 
+import gc
 import sys
 import tracemalloc
 from dataclasses import dataclass
@@ -29,6 +30,7 @@ def test_they_equal_plain_ones_and_hold_exactly_their_references():
     made = make(items, chosen, offsets)
     assert list(map(sys.getrefcount, items)) == list(before + np.bincount(chosen))
     assert made == [Pair("x", tuple(items[n] for n in chosen[a:b])) for a, b in pairwise(offsets)]
+    assert not any(gc.is_tracked(each) or gc.is_tracked(each.members) for each in made)
     assert vars(made[0]) == {"name": "x", "members": ()}
     del made
     assert list(map(sys.getrefcount, items)) == list(before)
@@ -48,7 +50,10 @@ def test_nothing_is_left_behind_even_by_a_failure():
 
 
 def test_a_column_that_cannot_be_set_or_is_short_is_refused():
-    with pytest.raises(AttributeError):
-        instances(object, name=[1])
+    neighbours = []  # A bare object has no header for the collector: what lies before it is theirs.
+    for _ in range(200):
+        neighbours.append([object() for _ in range(3)])
+        with pytest.raises(AttributeError):
+            instances(object, name=[1] * 3)
     with pytest.raises(ValueError):
         instances(Pair, name=["a", "b"], members=[()])

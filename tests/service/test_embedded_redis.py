@@ -243,7 +243,13 @@ def test_on_a_full_disk_an_old_folder_opens_for_reading_and_a_new_one_is_refused
 ):
     with opened(tmp_path / "old") as (_, store):
         store.redis.set("kept", "yes")
-    monkeypatch.setattr(disk.DiskGuard, "_free_bytes", lambda self: 0)
+    measure = disk.DiskGuard._free_bytes
+
+    def free_bytes(guard):
+        # The Redis that other tests share has a guard in this process too, and must stay open.
+        return 0 if guard._folder.is_relative_to(tmp_path) else measure(guard)
+
+    monkeypatch.setattr(disk.DiskGuard, "_free_bytes", free_bytes)
     with opened(tmp_path / "old") as (_, store), pytest.raises(CannotPersist):
         assert store.redis.get("kept") == b"yes"
         store.redis.set("more", "no")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,15 +19,21 @@ from glyphsieve_io.shapes import ONE_IMAGE_CURE, check_is_stack, stack_channels_
 Images = Iterable[Image | NDArray[Any]]
 #: A list, or an array of (count, height, width).
 Greys = Sequence[NDArray[np.uint8]]
-#: The pixels and the images at which a batch ends.
-Size = tuple[int, int]
+
+
+class Size(NamedTuple):
+    """A batch ends at whichever of these it reaches first."""
+
+    pixels: int
+    images: int
+
 
 # Answers depend on this: a list that has to be decoded gets the polarity of its first batch, and
 # a recogniser judges the size of type batch by batch.
 BATCH_PIXELS = 1 << 19
 # Each stage of a lookup warms the caches again for a batch, so after the first they are larger.
 LOOKUP_PIXELS, LOOKUP_IMAGES = 1 << 21, 2048
-_USUAL_SIZE = BATCH_PIXELS, BATCH_PIXELS
+_USUAL_SIZE = Size(BATCH_PIXELS, images=BATCH_PIXELS)  # so the pixels always end it
 _GREY = np.dtype(np.uint8)
 _WHITE = np.array(WHITE, _GREY)
 # Dark ink is the rule, so to overturn it takes this many votes, and this many for each dissent.
@@ -36,7 +42,7 @@ _STATE_POLARITY = "State the polarity, 'light' or 'dark', to be sure."
 
 
 def bilevel_batches(images: Images, polarity: Polarity) -> Iterator[Bitmaps]:
-    greys = grey_batches(images, polarity, most=(LOOKUP_PIXELS, LOOKUP_IMAGES))
+    greys = grey_batches(images, polarity, most=Size(LOOKUP_PIXELS, LOOKUP_IMAGES))
     return (binarize(batch, polarity) for batch in greys)
 
 
@@ -68,7 +74,7 @@ def _stack_batches(stack: NDArray[Any], polarity: Polarity, most: Size) -> Itera
     is_mask = stack.dtype == _GREY and scale == (0, 1) and bool(stack.any())
     sample = (greys(image[None])[0] for image in sample_of(stack))
     is_light = polarity == "auto" and _has_light_ink(sample, is_mask=is_mask)
-    step = min(max(1, most[0] // pixels), most[1])
+    step = min(max(1, most.pixels // pixels), most.images)
     for start in range(0, len(stack), step):
         batch = greys(stack[start : start + step])
         yield cast("Greys", ~batch if is_light else batch)

@@ -85,7 +85,7 @@ def print_capacity(run: Population, workers: int) -> None:
         f"{HEADROOM * seconds * 1e6 / shard['cpu_microseconds']:.0f} workers by CPU, and "
         f"{HEADROOM * GIGABIT_BYTES * seconds / shard['bytes']:.0f} by a gigabit link."
     )
-    if "busy_microseconds" not in shard:
+    if not run.cost["busy_microseconds"]:
         print("Its waits for the disk are left out: they need Redis 7.2 or Valkey.")
         return
     busy = max(shard["busy_microseconds"], shard["cpu_microseconds"]) / 1e6
